@@ -1,0 +1,1 @@
+"""Errors, files, progress and parallel work: nothing here knows any mathematics."""

@@ -1,0 +1,79 @@
+"""Runs independent pieces of work in order, on several processes or on a Dask cluster."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, TypeVar
+
+from exactrel.support.errors import InputError
+from exactrel.support.progress import track
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]
+
+MAX_JOBS = 256
+CONNECT_SECONDS = 5
+
+_mapper: ContextVar[Mapper | None] = ContextVar("mapper", default=None)
+
+
+def map_in_order(
+    work: Callable[[Item], Outcome], items: Sequence[Item], description: str
+) -> list[Outcome]:
+    """`work` on each item, by the enclosing `workers`. Work and outcomes must pickle."""
+    mapper = _mapper.get()
+    # Work inside a piece stays in the process that has the piece.
+    token = _mapper.set(None if len(items) > 1 else mapper)
+    try:
+        outcomes = mapper(work, items) if mapper and len(items) > 1 else map(work, items)
+        return list(track(outcomes, description, len(items)))
+    finally:
+        _mapper.reset(token)
+
+
+@contextmanager
+def workers(jobs: int | None = None, scheduler: str | None = None) -> Iterator[None]:
+    """Inside this block work is shared among `jobs` processes (-1: one per core), or a cluster.
+
+    With neither argument, the enclosing choice stands.
+    """
+    if jobs is not None and not (jobs == -1 or 1 <= jobs <= MAX_JOBS):
+        raise InputError(f"jobs must be from 1 to {MAX_JOBS}, or -1 for every core; got {jobs}.")
+    with _cluster(scheduler) if scheduler else _processes(jobs) as mapper:
+        token = _mapper.set(mapper)
+        try:
+            yield
+        finally:
+            _mapper.reset(token)
+
+
+@contextmanager
+def _processes(jobs: int | None) -> Iterator[Mapper | None]:
+    def mapper(work: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+        from joblib import Parallel, delayed
+
+        yield from Parallel(jobs, return_as="generator")(delayed(work)(item) for item in items)
+
+    yield _mapper.get() if jobs is None else None if jobs == 1 else mapper
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Mapper | None]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            'a scheduler needs Dask. In a clone of exactrel, run: pip install ".[cluster]"'
+        ) from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+
+    def mapper(work: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+        futures = [client.submit(work, item, pure=False) for item in items]
+        return (future.result() for future in futures)
+
+    with client:
+        yield mapper
