@@ -1,0 +1,1 @@
+"""Reading numbers; rational, polynomial, float and ball arithmetic; rounding."""

@@ -1,0 +1,92 @@
+"""Rigorous bounds on numbers that are not rational, and the ball arithmetic behind them."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import arb, ctx
+
+from exactrel.arithmetic.rational import to_fmpq, to_fraction
+from exactrel.arithmetic.rounding import DEFAULT_DIGITS, decimal_text
+from exactrel.support.errors import LimitError
+
+# A bound becomes a Fraction, which stores every bit of a power of two.
+MAX_BINARY_EXPONENT = 10**7
+
+_precision_lock = threading.RLock()
+
+
+@dataclass(frozen=True)
+class Enclosure:
+    """A real number known to lie between `lower` and `upper`, both included."""
+
+    lower: Fraction
+    upper: Fraction
+
+    @property
+    def midpoint(self) -> Fraction:
+        return (self.lower + self.upper) / 2
+
+    def is_within(self, digits: int) -> bool:
+        """Whether the bounds agree to that many significant digits."""
+        scale: int = 10**digits
+        return (self.upper - self.lower) * scale <= min(abs(self.lower), abs(self.upper))
+
+    def __contains__(self, value: Fraction | int) -> bool:
+        return self.lower <= value <= self.upper
+
+    def __float__(self) -> float:
+        return float(self.midpoint)
+
+    def __str__(self) -> str:
+        lower = decimal_text(self.lower, DEFAULT_DIGITS, "down")
+        return f"[{lower}, {decimal_text(self.upper, DEFAULT_DIGITS, 'up')}]"
+
+    def __repr__(self) -> str:
+        return f"Enclosure{self}"
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Sets FLINT's working precision, which is process-wide, for one thread at a time."""
+    with _precision_lock, ctx.workprec(bits):
+        yield
+
+
+def bits_for(digits: int) -> int:
+    return digits * 10 // 3 + 24
+
+
+def to_ball(value: Fraction | int | Enclosure) -> arb:
+    """A ball, at the working precision, that contains the value."""
+    if isinstance(value, Enclosure):
+        return to_ball(value.lower).union(to_ball(value.upper))
+    return arb(to_fmpq(value))
+
+
+def from_ball(ball: arb) -> Enclosure:
+    if not ball.is_finite():
+        raise LimitError("the value could not be bounded.")
+    middle, radius = _dyadic(ball.mid()), _dyadic(ball.rad())
+    return Enclosure(middle - radius, middle + radius)
+
+
+def _dyadic(point: arb) -> Fraction:
+    if abs(point.man_exp()[1]) > MAX_BINARY_EXPONENT:
+        raise LimitError(f"the value is past the limit of 2^±{MAX_BINARY_EXPONENT:,}.")
+    return to_fraction(point.fmpq())
+
+
+def enclose(compute: Callable[[], arb], digits: int, attempts: int = 7) -> Enclosure:
+    """Runs `compute` at doubling precision until it gives `digits` significant digits.
+
+    A value that will not tighten, such as a hidden zero, comes back with the bounds reached.
+    """
+    for attempt in range(attempts):
+        with precision(bits_for(digits) << attempt):
+            ball = compute()
+        if ball.is_finite() and from_ball(ball).is_within(digits + 2):
+            break
+    return from_ball(ball)

@@ -1,0 +1,119 @@
+"""Runs one calculation in the arithmetic that the input asks for, and hands back its kind."""
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq_mpoly_ctx
+
+from exactrel.arithmetic.enclosure import precision, to_ball
+from exactrel.arithmetic.probabilities import Probabilities
+from exactrel.arithmetic.rational import to_fmpq, to_fraction
+from exactrel.support.errors import InputError
+
+Pair = tuple[Any, Any]
+Calculation = Callable[[list[Pair], Any], Sequence[Any]]
+"""Maps each segment's (p, q), and the number 1, to some results, with + and * alone."""
+
+# Without subtraction each step adds at most three roundings of 2^-53, so this many steps
+# of plain floats stay within 1e-13.
+PLAIN_FLOAT_STEPS = 300
+
+_CACHED_POINTS = 8192
+
+
+def calculate(calculation: Calculation, probabilities: Probabilities, steps: int) -> list[Any]:
+    """The results, as the kind of number given. `steps` bounds how far rounding can build up."""
+    guard_bits = 64 + 2 * steps.bit_length()
+    match probabilities.kind:
+        case "exact":
+            pairs = [(to_fmpq(p), to_fmpq(q)) for p, q in probabilities.pairs()]
+            return [to_fraction(value) for value in calculation(pairs, to_fmpq(1))]
+        case "float":
+            with precision(53 + guard_bits):
+                balls = [(to_ball(p), to_ball(q)) for p, q in probabilities.pairs()]
+                return [float(value) for value in calculation(balls, to_ball(1))]
+        case "array":
+            return _in_arrays(calculation, probabilities, steps)
+        case "mpmath":
+            return _in_mpmath(calculation, probabilities, guard_bits)
+        case "sympy":
+            return _in_sympy(calculation, probabilities)
+
+
+def _in_arrays(calculation: Calculation, probabilities: Probabilities, steps: int) -> list[Any]:
+    import numpy as np
+
+    from exactrel.arithmetic.double_double import DoubleDouble
+
+    given = probabilities.given
+    try:
+        shape = np.broadcast_shapes(*(np.shape(value) for value in given))
+    except ValueError:
+        shapes = ", ".join(str(np.shape(value)) for value in given)
+        raise InputError(f"the arrays' shapes do not fit together: {shapes}.") from None
+    flat = [v if isinstance(v, Fraction) else np.broadcast_to(v, shape).ravel() for v in given]
+    plain = steps <= PLAIN_FLOAT_STEPS
+
+    def lift(value: Any) -> Any:
+        if not isinstance(value, Fraction):
+            return value if plain else DoubleDouble.of(value)
+        high = float(value)
+        low = float(value - Fraction(high))
+        return np.float64(high) if plain else DoubleDouble(np.array(high), np.array(low))
+
+    size = math.prod(shape)
+    one = lift(Fraction(1))
+    results: list[Any] = []
+    # In blocks, so that the temporaries stay in the processor's cache.
+    for start in range(0, max(size, 1), _CACHED_POINTS):
+        block = slice(start, start + _CACHED_POINTS)
+        pairs = [
+            probabilities.ordered(lift(v), lift(1 - v))
+            if isinstance(v, Fraction)
+            else probabilities.ordered(lift(v[block]), one - lift(v[block]))
+            for v in flat
+        ]
+        values = calculation(pairs, one)
+        results = results or [np.empty(size) for _ in values]
+        for result, value in zip(results, values, strict=True):
+            result[block] = value if plain else value.high
+    return [result.reshape(shape) for result in results]
+
+
+def _in_mpmath(calculation: Calculation, probabilities: Probabilities, guard: int) -> list[Any]:
+    from mpmath import mp
+
+    def lift(value: Fraction) -> Any:
+        return mp.mpf(value.numerator) / value.denominator
+
+    with mp.extraprec(guard):
+        values = calculation([(lift(p), lift(q)) for p, q in probabilities.pairs()], mp.one)
+    return [+value for value in values]
+
+
+def _in_sympy(calculation: Calculation, probabilities: Probabilities) -> list[Any]:
+    symbols = list(dict.fromkeys(v for v in probabilities.given if not isinstance(v, Fraction)))
+    ring = fmpq_mpoly_ctx.get(("x", max(len(symbols), 1)), "lex")
+    lifted = [
+        ring.constant(to_fmpq(v)) if isinstance(v, Fraction) else ring.gen(symbols.index(v))
+        for v in probabilities.given
+    ]
+    pairs = [probabilities.ordered(value, 1 - value) for value in lifted]
+    return [to_sympy(value, symbols) for value in calculation(pairs, ring.constant(1))]
+
+
+def to_sympy(polynomial: Any, symbols: Sequence[Any]) -> Any:
+    """A FLINT polynomial as a SymPy expression in `symbols`."""
+    import sympy
+
+    return sympy.Add(
+        *(
+            sympy.Mul(
+                sympy.Rational(int(coefficient.numerator), int(coefficient.denominator)),
+                *(symbol ** int(e) for symbol, e in zip(symbols, exponents, strict=False) if e),
+            )
+            for exponents, coefficient in polynomial.terms()
+        )
+    )

@@ -1,0 +1,122 @@
+"""Users' probabilities: checked, and sorted by the kind of number that the result must be."""
+
+import numbers
+import sys
+from collections.abc import Iterable, Mapping, Set
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal
+
+from exactrel.arithmetic.rational import complement
+from exactrel.arithmetic.reading import read_integer, read_probability
+from exactrel.support.errors import InputError, counted, excerpt
+
+Kind = Literal["exact", "float", "array", "mpmath", "sympy"]
+
+_WIDENING: tuple[Kind, ...] = ("exact", "float", "array", "mpmath", "sympy")
+
+
+@dataclass(frozen=True)
+class Probabilities:
+    """One value per segment. Each is a Fraction, a float array or a SymPy expression.
+
+    They are kept as given, p or q, since the complement of a tiny float is not a float.
+    """
+
+    kind: Kind
+    given: tuple[Any, ...]
+    are_failures: bool
+
+    def pairs(self) -> list[tuple[Fraction, Fraction]]:
+        """The exact (p, q) of each segment, for the kinds that are single numbers."""
+        return [self.ordered(value, complement(value)) for value in self.given]
+
+    def ordered(self, given: Any, other: Any) -> tuple[Any, Any]:
+        """(p, q), from a given value and its complement."""
+        return (other, given) if self.are_failures else (given, other)
+
+    def for_segments(self, segments: int) -> "Probabilities":
+        """One value for each of that many segments."""
+        if len(self.given) not in (1, segments):
+            raise InputError(
+                f"n has {counted(segments, 'segment')} but {'q' if self.are_failures else 'p'} "
+                f"has {counted(len(self.given), 'value')}. "
+                "Give one value per segment, or one for all."
+            )
+        given = self.given * (segments // len(self.given))
+        return Probabilities(self.kind, given, self.are_failures)
+
+
+def read_probabilities(p: object, q: object) -> Probabilities:
+    """From exactly one of p and q: a value, or a list of them. A bare array is one value."""
+    if (p is None) == (q is None):
+        raise InputError(
+            "give either p (the chance to work) or q (the chance to fail), not both."
+            if p is not None
+            else "give p (the chance to work) or q (the chance to fail)."
+        )
+    name, given = ("p", p) if q is None else ("q", q)
+    values = [given] if _is_array(given) else as_list(given, name)
+    if not values:
+        raise InputError(f"{name} is empty. Give one value per segment, or one for all.")
+    kinds = [_kind_of(value) for value in values]
+    kind = max(kinds, key=_WIDENING.index)
+    if "array" in kinds and kind != "array":
+        raise InputError(f"{name} mixes NumPy arrays with {kind} values.")
+    checked = tuple(_checked(value, each, name) for value, each in zip(values, kinds, strict=True))
+    return Probabilities(kind, checked, are_failures=q is not None)
+
+
+def read_lengths(n: object) -> tuple[int, ...]:
+    """Segment lengths, from one or a list. A segment may be empty."""
+    return tuple(read_integer(length, "a segment length in n") for length in as_list(n, "n"))
+
+
+def as_list(given: object, name: str) -> list[Any]:
+    """The items of a sequence, or the one item that was given alone."""
+    if isinstance(given, Set | Mapping):
+        raise InputError(f"{name} needs an order: give a list.")
+    is_scalar = isinstance(given, str | bytes) or getattr(given, "ndim", None) == 0
+    return list(given) if isinstance(given, Iterable) and not is_scalar else [given]
+
+
+def _is_instance(value: object, module: str, name: str) -> bool:
+    # A value of a library that nobody has imported cannot exist, so nothing is imported here.
+    return module in sys.modules and isinstance(value, getattr(sys.modules[module], name))
+
+
+def _is_array(value: object) -> bool:
+    return _is_instance(value, "numpy", "ndarray")
+
+
+def _kind_of(value: object) -> Kind:
+    if _is_array(value):
+        return "array"
+    if _is_instance(value, "sympy", "Expr"):
+        return "sympy"
+    if _is_instance(value, "mpmath", "mpf"):
+        return "mpmath"
+    inexact = isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational)
+    return "float" if inexact else "exact"
+
+
+def _checked(value: Any, kind: Kind, name: str) -> Any:
+    if kind == "array":
+        return _checked_array(value, name)
+    if kind == "sympy" and not value.is_Rational:
+        if value.is_number and not (value.is_real and 0 <= value <= 1):
+            raise InputError(f"{name} must be between 0 and 1; got {excerpt(value)}.")
+        return value
+    if kind == "mpmath" and 0 <= value <= 1:
+        return Fraction(int(value.man)) * Fraction(2) ** int(value.exp)
+    return read_probability(str(value) if kind == "mpmath" else value, name)
+
+
+def _checked_array(array: Any, name: str) -> Any:
+    if array.dtype.kind not in "fiu":
+        raise InputError(f"an array in {name} must hold real numbers; got dtype {array.dtype}.")
+    values = array.astype(float, copy=False)
+    if values.size and not (values.min() >= 0 and values.max() <= 1):
+        outside = values[~((values >= 0) & (values <= 1))]
+        raise InputError(f"{name} must be between 0 and 1; got {outside.flat[0]}.")
+    return values

@@ -1,0 +1,67 @@
+"""The one boundary between Python's exact numbers and FLINT's.
+
+The two do not mix: `fmpq(1, 3) == Fraction(1, 3)` is False. Python also refuses to convert
+integers of over 4,300 digits to or from text, so long numbers go through FLINT.
+"""
+
+import numbers
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq, fmpz
+
+_PRINTABLE_BITS = 2000  # Python's digit limit can be set as low as 640
+
+
+class LongFraction(Fraction):
+    """A Fraction that prints however many digits it has."""
+
+    __slots__ = ()
+
+    def __str__(self) -> str:
+        return fraction_text(self)
+
+    def __repr__(self) -> str:
+        return f"Fraction({integer_text(self.numerator)}, {integer_text(self.denominator)})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return from_lowest_terms, (self.numerator, self.denominator)
+
+
+@numbers.Rational.register
+@dataclass(frozen=True)
+class _LowestTerms:
+    """Fraction copies any Rational without a gcd, which in Python takes quadratic time."""
+
+    numerator: int
+    denominator: int
+
+
+def from_lowest_terms(numerator: int, denominator: int) -> Fraction:
+    long = max(numerator.bit_length(), denominator.bit_length()) > _PRINTABLE_BITS
+    terms: Any = _LowestTerms(numerator, denominator)
+    return LongFraction(terms) if long else Fraction(terms)
+
+
+def to_fraction(value: fmpq | fmpz | int) -> Fraction:
+    return from_lowest_terms(int(value.numerator), int(value.denominator))
+
+
+def to_fmpq(value: Fraction | int) -> fmpq:
+    return fmpq(value.numerator, value.denominator)
+
+
+def complement(value: Fraction) -> Fraction:
+    """1 - value, which needs no gcd."""
+    return from_lowest_terms(value.denominator - value.numerator, value.denominator)
+
+
+def integer_text(value: int) -> str:
+    return str(fmpz(value))
+
+
+def fraction_text(value: Fraction | int) -> str:
+    """'a/b', or 'a' for a whole number."""
+    top = integer_text(value.numerator)
+    return top if value.denominator == 1 else f"{top}/{integer_text(value.denominator)}"
