@@ -1,0 +1,1 @@
+"""What is modelled: patterns, their automata, start-up plans and distributions."""

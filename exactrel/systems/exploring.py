@@ -1,0 +1,44 @@
+"""Lists the states that an automaton can reach."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+from exactrel.support.errors import LimitError
+from exactrel.systems.automata import Automaton
+
+MAX_STATES = 150_000
+
+
+@dataclass(frozen=True)
+class Graph:
+    """States numbered from the start, 0, with the successor of each on either input."""
+
+    states: list[Hashable]
+    unmarked: list[int]
+    marked: list[int]
+    is_complete: bool
+
+
+def explore(automaton: Automaton, depth: int | None = None) -> Graph:
+    """The states within `depth` steps. Those on the rim loop, as no row that short leaves them."""
+    states = [automaton.start]
+    numbers = {automaton.start: 0}
+    successors: tuple[list[int], list[int]] = [], []
+    explored, level = 0, 0
+    while explored < len(states) and level != depth:
+        rim = states[explored:]
+        explored, level = len(states), level + 1
+        for state in rim:
+            for marked in (False, True):
+                target = automaton.next(state, marked)
+                number = numbers.setdefault(target, len(states))
+                if number == len(states):
+                    states.append(target)
+                successors[marked].append(number)
+            if len(states) > MAX_STATES:
+                raise LimitError(
+                    f"this system needs an automaton of more than {MAX_STATES:,} states, "
+                    "which is the limit. Use smaller parameters or combine fewer patterns."
+                )
+    loops = list(range(explored, len(states)))
+    return Graph(states, successors[False] + loops, successors[True] + loops, not loops)

@@ -1,0 +1,206 @@
+"""The built-in patterns, each as a definition and, separately, as an automaton."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass
+
+from exactrel.arithmetic.probabilities import as_list
+from exactrel.arithmetic.reading import read_integer
+from exactrel.support.errors import InputError
+from exactrel.systems.automata import FOUND, Automaton, ring_of_runs, ring_of_stretches
+from exactrel.systems.pattern import Pattern, Unturning, register
+from exactrel.systems.states import (
+    NEVER,
+    Marks,
+    States,
+    all_of,
+    any_of,
+    at_least,
+    runs_in_order,
+    stretches,
+)
+
+
+@register("consecutive")
+@dataclass(frozen=True, repr=False)
+class Consecutive(Pattern):
+    """At least `k` marked components in a row."""
+
+    k: int
+
+    def occurs_in(self, marks: Marks) -> States:
+        return any_of(all_of(stretch) for stretch in stretches(self.k, marks))
+
+    def automaton(self) -> Automaton:
+        def step(run: int, marked: bool) -> Hashable:
+            run = run + 1 if marked else 0
+            return FOUND if run == self.k else run
+
+        return Automaton(0, step)
+
+    def ring_automaton(self) -> Automaton:
+        return ring_of_runs(self.automaton(), self.k)
+
+
+@register("total")
+@dataclass(frozen=True, repr=False)
+class Total(Unturning):
+    """At least `k` marked components in all."""
+
+    k: int
+
+    def occurs_in(self, marks: Marks) -> States:
+        return at_least(self.k, marks)
+
+    def automaton(self) -> Automaton:
+        return Automaton(
+            0, lambda seen, marked: FOUND if seen + marked == self.k else seen + marked
+        )
+
+
+@register("m_consecutive")
+@dataclass(frozen=True, repr=False)
+class MConsecutive(Pattern):
+    """At least `m` non-overlapping runs of `k`. A run of 2k counts twice."""
+
+    m: int
+    k: int
+
+    def occurs_in(self, marks: Marks) -> States:
+        if self.m > len(marks):
+            return NEVER
+        return runs_in_order([self.k] * self.m, marks)
+
+    def automaton(self) -> Automaton:
+        def step(state: tuple[int, int], marked: bool) -> Hashable:
+            runs, run = state[0], state[1] + 1 if marked else 0
+            if run == self.k:
+                runs, run = runs + 1, 0
+            return FOUND if runs == self.m else (runs, run)
+
+        return Automaton((0, 0), step)
+
+    def ring_automaton(self) -> Automaton:
+        return ring_of_runs(self.automaton(), self.m * self.k)
+
+
+@register("two_runs")
+@dataclass(frozen=True, repr=False)
+class TwoRuns(Pattern):
+    """Non-overlapping runs of `k1` and `k2`, in either order. One run of k1 + k2 counts."""
+
+    k1: int
+    k2: int
+
+    def occurs_in(self, marks: Marks) -> States:
+        return runs_in_order([self.k1, self.k2], marks) | runs_in_order([self.k2, self.k1], marks)
+
+    def automaton(self) -> Automaton:
+        short, long = sorted((self.k1, self.k2))
+
+        def step(state: tuple[int, int], marked: bool) -> Hashable:
+            needed, run = state
+            if marked:
+                return FOUND if run + 1 == needed else (needed, run + 1)
+            if run >= long:
+                return short, 0
+            return min(needed, long) if run >= short else needed, 0
+
+        return Automaton((short + long, 0), step)
+
+    def ring_automaton(self) -> Automaton:
+        return ring_of_runs(self.automaton(), self.k1 + self.k2)
+
+
+@register("window")
+@dataclass(frozen=True, repr=False)
+class Window(Pattern):
+    """At least `r` marked among some `k` in a row. A line shorter than k is one window."""
+
+    r: int
+    k: int
+
+    def occurs_in(self, marks: Marks) -> States:
+        windows = stretches(self.k, marks) or [marks]
+        return any_of(at_least(self.r, window) for window in windows)
+
+    def automaton(self) -> Automaton:
+        def step(ages: tuple[int, ...], marked: bool) -> Hashable:
+            ages = (0,) * marked + tuple(age + 1 for age in ages)
+            # The i-th newest mark matters only while r - i more can still join its window.
+            ages = tuple(age for i, age in enumerate(ages, 1) if age + self.r - i < self.k)
+            return FOUND if len(ages) == self.r else ages
+
+        return Automaton((), step)
+
+    def ring_automaton(self) -> Automaton:
+        return ring_of_stretches(self.automaton(), self.k)
+
+
+@register("first")
+@dataclass(frozen=True, repr=False)
+class First(Unturning):
+    """The first component is marked."""
+
+    def occurs_in(self, marks: Marks) -> States:
+        return any_of(marks[:1])
+
+    def automaton(self) -> Automaton:
+        return Automaton("start", lambda at, marked: FOUND if marked and at == "start" else "past")
+
+
+@register("last")
+@dataclass(frozen=True, repr=False)
+class Last(Unturning):
+    """The last component is marked."""
+
+    def occurs_in(self, marks: Marks) -> States:
+        return any_of(marks[-1:])
+
+    def automaton(self) -> Automaton:
+        return Automaton(False, lambda _, marked: marked, found_at_end=bool)
+
+
+@register("cuts")
+@dataclass(frozen=True, repr=False, init=False)
+class Cuts(Unturning):
+    """All components of one listed set are marked. Components are numbered from 1."""
+
+    sets: tuple[tuple[int, ...], ...]
+
+    def __init__(self, *sets: Iterable[int]) -> None:
+        listed = [as_list(each, "a cut") for each in sets]
+        if not listed or not all(listed):
+            raise InputError("cuts needs lists of components, none empty: cuts([1, 2], [3, 4]).")
+        numbered = [{read_integer(c, "a component of a cut", 1) for c in cut} for cut in listed]
+        object.__setattr__(self, "sets", tuple(tuple(sorted(cut)) for cut in numbered))
+
+    def occurs_in(self, marks: Marks) -> States:
+        return any_of(all_of(marks[component - 1] for component in cut) for cut in self.sets)
+
+    def automaton(self) -> Automaton:
+        def step(state: tuple[int, frozenset[tuple[int, ...]]], marked: bool) -> Hashable:
+            position = state[0] + 1
+            unread = frozenset(
+                cut[1:] if cut[0] == position else cut
+                for cut in state[1]
+                if marked or cut[0] != position
+            )
+            return FOUND if () in unread else (position if unread else 0, unread)
+
+        return Automaton((0, frozenset(self.sets)), step)
+
+    def least_length(self) -> int:
+        return max(cut[-1] for cut in self.sets)
+
+    def arguments(self) -> Iterator[list[int]]:
+        return (list(cut) for cut in self.sets)
+
+
+consecutive = Consecutive
+total = Total
+m_consecutive = MConsecutive
+two_runs = TwoRuns
+window = Window
+first = First
+last = Last
+cuts = Cuts
