@@ -1,0 +1,1 @@
+"""Two independent ways to evaluate a system: transfer matrices and enumeration."""

@@ -1,0 +1,72 @@
+"""Estimates the work of crossing a segment, to choose the method and to refuse in time.
+
+Estimates are in seconds of one ordinary core. They need only be right within a small factor.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from exactrel.support.errors import LimitError
+
+MAX_SECONDS = 300
+MAX_POWERED_STATES = 3000
+
+_INTERPRETED_OPERATION = 1.5e-7
+_COMPILED_OPERATION = 2e-8
+
+
+@dataclass(frozen=True)
+class Costs:
+    """How dear the numbers are: `bits(m)` is the size of a weight that spans m components."""
+
+    bits: Callable[[int], float] = lambda span: 64
+    has_matrices: bool = False
+
+    def product(self, span: int, other_span: int, overhead: float) -> float:
+        small, large = sorted((self.bits(span) / 64, self.bits(other_span) / 64))
+        return overhead + 1.2e-9 * large * min(small + 1, 12 * math.log2(small + 2))
+
+
+@dataclass(frozen=True)
+class Route:
+    """Square the one-step matrix `squarings` times, then step with what that gives."""
+
+    squarings: int
+    seconds: float
+
+
+def cheapest_route(states: int, length: int, behind: int, costs: Costs, rows: int = 1) -> Route:
+    """For `rows` vectors that already span `behind` components."""
+    carried = behind + length // 2
+    stepping = rows * length * 2 * states * costs.product(carried, 1, _INTERPRETED_OPERATION)
+    best = Route(0, stepping)
+    if states > MAX_POWERED_STATES:
+        return best
+    overhead = _COMPILED_OPERATION if costs.has_matrices else _INTERPRETED_OPERATION
+    spent = 2e-5 + states**2 * _INTERPRETED_OPERATION if costs.has_matrices else 0.0
+    for squarings in range(1, length.bit_length()):
+        half = 1 << (squarings - 1)
+        spent += states**3 * costs.product(half, half, overhead)
+        if length & half:
+            spent += rows * states**2 * costs.product(behind + half, half, overhead)
+        steps = rows * (length >> squarings) * states**2
+        seconds = spent + steps * costs.product(carried, 2 * half, overhead)
+        if seconds < best.seconds:
+            best = Route(squarings, seconds)
+    return best
+
+
+def refuse_if_slow(seconds: float, work: str, advice: str) -> None:
+    if seconds > MAX_SECONDS:
+        raise LimitError(
+            f"{work} is too large: it would take about {_duration(seconds)}, and the limit is "
+            f"an estimated {MAX_SECONDS // 60} minutes. {advice}"
+        )
+
+
+def _duration(seconds: float) -> str:
+    for size, unit in ((31_557_600, "years"), (86_400, "days"), (3600, "hours")):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.0f} {unit}" if seconds < 1e13 else "for ever"
+    return f"{seconds / 60:.0f} minutes"

@@ -1,0 +1,106 @@
+"""A reliability polynomial as one matrix of univariate polynomials per segment."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from flint import fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
+
+from exactrel.engines.cost import Costs, cheapest_route, refuse_if_slow
+from exactrel.engines.machine import Machine
+from exactrel.engines.transfer import Segment, cross, weight_at_end
+from exactrel.support.errors import LimitError
+from exactrel.support.progress import track
+
+Form = Literal["p", "q", "paths"]
+"""The variable: p, q, or one whose exponent counts the working components of a path set."""
+
+MAX_TERMS = 20_000_000
+MAX_POLYNOMIAL_BYTES = 2_500_000_000
+
+_WEIGHTS: dict[Form, tuple[list[int], list[int]]] = {
+    "p": ([0, 1], [1, -1]),
+    "q": ([1, -1], [0, 1]),
+    "paths": ([0, 1], [1]),
+}
+_COSTS = Costs(lambda span: (span + 1) * (span + 64) if span > 1 else 64)
+_ADVICE = "Use shorter segments, or ask for the reliability at given p."
+
+
+@dataclass(frozen=True)
+class Factors:
+    """The polynomial is the product of `matrices`, from state 0 to state 0."""
+
+    matrices: tuple[dict[int, dict[int, fmpz_poly]], ...]
+
+    def expand(self) -> fmpz_mpoly:
+        """Multiplies the factors out. Segment i has generator i."""
+        ring = fmpz_mpoly_ctx.get(("x", len(self.matrices)), "lex")
+        tail = {0: ring.constant(1)}
+        for index in track(range(len(self.matrices))[::-1], "expanding", len(self.matrices)):
+            joined = {}
+            for state, row in self.matrices[index].items():
+                products = (
+                    _lifted(entry, index, ring) * tail[target]
+                    for target, entry in row.items()
+                    if target in tail
+                )
+                joined[state] = next(products, None) or ring.constant(0)
+                for product in products:
+                    joined[state].iadd(product)
+            tail = joined
+        return tail.get(0, ring.constant(0))
+
+
+def factorise(machine: Machine, lengths: Sequence[int], form: Form) -> Factors:
+    """The reliability polynomial, unexpanded."""
+    work, fail = (fmpz_poly(coefficients) for coefficients in _WEIGHTS[form])
+    lost = machine.lost(True)
+    refuse_if_slow(_factoring_seconds(machine, lengths), "this polynomial", _ADVICE)
+    entries = [] if lost == 0 else [0]
+    matrices = []
+    for length in lengths:
+        route = cheapest_route(len(machine), length, 0, _COSTS, rows=len(entries))
+        starts: list[dict[int, Any]] = [{state: fmpz_poly([1])} for state in entries]
+        rows = cross(machine, starts, Segment(length, work, fail), route.squarings, lost)
+        matrices.append(dict(zip(entries, rows, strict=True)))
+        entries = sorted({target for row in rows for target in row})
+    matrices[-1] = {
+        state: {0: weight_at_end(machine, row, True, fmpz_poly())}
+        for state, row in matrices[-1].items()
+    }
+    return Factors(tuple(matrices))
+
+
+def check_expandable(machine: Machine, lengths: Sequence[int]) -> None:
+    terms = math.prod(length + 1 for length in lengths)
+    if terms > MAX_TERMS or terms * (sum(lengths) + 64) // 8 > MAX_POLYNOMIAL_BYTES:
+        raise LimitError(
+            f"the expanded polynomial is too large: it may have 10^{math.log10(terms):.1f} terms "
+            f"of {sum(lengths):,} bits, and the limits are {MAX_TERMS:,} terms and "
+            f"{MAX_POLYNOMIAL_BYTES / 1e9} GB. {_ADVICE}"
+        )
+    joining = (len(lengths) > 1) * len(machine) * terms * 5e-8
+    refuse_if_slow(joining + _factoring_seconds(machine, lengths), "this polynomial", _ADVICE)
+
+
+def path_counts(machine: Machine, lengths: Sequence[int]) -> dict[tuple[int, ...], int]:
+    """How many states work, by the number of working components in each segment; no zeros."""
+    check_expandable(machine, lengths)
+    counts = factorise(machine, lengths, "paths").expand()
+    return {tuple(map(int, working)): int(count) for working, count in counts.terms()}
+
+
+def _factoring_seconds(machine: Machine, lengths: Sequence[int]) -> float:
+    return sum(
+        cheapest_route(len(machine), length, 0, _COSTS, len(machine) if index else 1).seconds
+        for index, length in enumerate(lengths)
+    )
+
+
+def _lifted(polynomial: fmpz_poly, index: int, ring: fmpz_mpoly_ctx) -> fmpz_mpoly:
+    before, after = (0,) * index, (0,) * (ring.nvars() - index - 1)
+    return ring.from_dict(
+        {(*before, power, *after): c for power, c in enumerate(polynomial.coeffs()) if c}
+    )
