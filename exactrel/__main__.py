@@ -1,0 +1,3 @@
+from exactrel.cli.main import run
+
+run()

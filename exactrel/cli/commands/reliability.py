@@ -1,0 +1,66 @@
+from dataclasses import replace
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from exactrel.arithmetic.probabilities import read_probabilities
+from exactrel.arithmetic.rational import complement
+from exactrel.arithmetic.rounding import DEFAULT_DIGITS
+from exactrel.cli import options
+from exactrel.measures.reliability import chance, enumerated_reliability
+from exactrel.report.numbers import number_json
+from exactrel.report.progress import showing_progress
+from exactrel.report.terminal import named_numbers
+from exactrel.support.errors import InputError
+from exactrel.support.parallel import workers
+from exactrel.systems.system import read_system
+
+PANEL = options.SYSTEMS_PANEL
+
+
+class Engine(StrEnum):
+    TRANSFER = "transfer"
+    ENUMERATION = "enumeration"
+
+
+def command(
+    system: options.SystemText,
+    n: options.Lengths = None,
+    p: options.Working = None,
+    q: options.Failing = None,
+    good: options.Good = False,
+    circular: options.Circular = False,
+    in_floats: Annotated[
+        bool, typer.Option("--float", help="Answer in floats, for rows too long to do exactly.")
+    ] = False,
+    engine: Annotated[
+        Engine, typer.Option(help="enumeration visits all 2^n states, as an independent check.")
+    ] = Engine.TRANSFER,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    as_json: options.AsJson = False,
+    digits: options.Digits = DEFAULT_DIGITS,
+) -> None:
+    """The exact chance that a system works, and that it fails.
+
+    Example: exactrel reliability "consecutive(3)" -n 5,9,6 -p 0.88,0.92,0.95
+    """
+    read = read_system(system, good, circular)
+    row = options.split_row(n, p, q)
+    chances = read_probabilities(row["p"], row["q"])
+    if in_floats and engine is Engine.ENUMERATION:
+        raise InputError("enumeration is always exact. Leave out --float.")
+    with showing_progress("reliability"), workers(jobs, scheduler):
+        if in_floats:
+            chances = replace(chances, kind="float")
+        if engine is Engine.ENUMERATION:
+            works = enumerated_reliability(read, row["n"], chances)
+        else:
+            works = chance(read, row["n"], chances, works=True)
+        fails = chance(read, row["n"], chances, works=False) if in_floats else complement(works)
+    values = {"reliability": works, "unreliability": fails}
+    if as_json:
+        options.print_json({name: number_json(value, digits) for name, value in values.items()})
+    else:
+        print(named_numbers(values, digits))

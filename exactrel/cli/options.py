@@ -1,0 +1,95 @@
+"""The arguments that commands share, and how their text is split."""
+
+import json
+import re
+from typing import Annotated, Any
+
+import typer
+
+from exactrel.arithmetic.rounding import MAX_DIGITS
+from exactrel.support.errors import InputError, counted, excerpt
+
+SYSTEMS_PANEL = "Systems"
+TESTS_PANEL = "Start-up tests and spares"
+CHECKING_PANEL = "Checking papers, tables and engines"
+
+SystemText = Annotated[
+    str,
+    typer.Argument(
+        metavar="SYSTEM",
+        show_default=False,
+        help="A pattern: consecutive(k), total(k), m_consecutive(m, k), two_runs(k1, k2), "
+        "window(r, k), first(), last() or cuts([1, 2], [3, 4]). Join patterns with | and &.",
+    ),
+]
+Lengths = Annotated[
+    str | None, typer.Option("-n", metavar="N1,N2,...", help="The length of each segment.")
+]
+Working = Annotated[
+    str | None,
+    typer.Option(
+        "-p",
+        metavar="P1,P2,...",
+        help="The chance to work: one per segment, or one for all. 0.88, 22/25 and 88% are exact.",
+    ),
+]
+Failing = Annotated[
+    str | None, typer.Option("-q", metavar="Q1,Q2,...", help="The chance to fail, instead of -p.")
+]
+Good = Annotated[
+    bool,
+    typer.Option("--good", help="A G system: it works when the pattern occurs among the working."),
+]
+Circular = Annotated[bool, typer.Option("--circular", help="Join the ends into a ring.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Digits = Annotated[
+    int,
+    typer.Option("--digits", min=1, max=MAX_DIGITS, metavar="N", help="Significant digits."),
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option("--jobs", "-j", metavar="N", help="Processes to use; -1 is one per core."),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead."),
+]
+
+
+def split_values(text: str | None) -> list[str] | None:
+    """'5,9,6' as a list; None stays None."""
+    return None if text is None else [part.strip() for part in text.strip("[]() ").split(",")]
+
+
+def split_chances(text: str | None, flag: str) -> list[str] | None:
+    """As `split_values`, but a decimal comma is refused rather than read as two values."""
+    if text is not None and re.search(r"(^|,)\s*0,(\d\d+|[2-9])\s*(,|$)", text):
+        meant = re.sub(r"(^|,)\s*0,(\d+)", r"\g<1>0.\2", text)
+        raise InputError(
+            f"{flag} {excerpt(text)} seems to use a decimal comma, but commas separate segments. "
+            f"Write {flag} {excerpt(meant)}."
+        )
+    return split_values(text)
+
+
+def split_row(n: str | None, p: str | None, q: str | None) -> dict[str, Any]:
+    """-n, -p and -q as the keyword arguments of a measure."""
+    lengths = split_values(n)
+    chances = {"p": split_chances(p, "-p"), "q": split_chances(q, "-q")}
+    for name, values in chances.items():
+        if lengths and values and len(values) not in (1, len(lengths)):
+            raise InputError(
+                f"-n has {counted(len(lengths), 'segment')} but -{name} has "
+                f"{counted(len(values), 'value')}. Give one value per segment, or one for all."
+            )
+    return {"n": lengths, **chances}
+
+
+def required_lengths(n: str | None) -> list[str]:
+    if not (lengths := split_values(n)):
+        raise InputError("give -n, the number of components (or the length of each segment).")
+    return lengths
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(document))

@@ -1,0 +1,58 @@
+"""A result's number as JSON and as text."""
+
+import math
+from fractions import Fraction
+
+from exactrel.arithmetic.enclosure import Enclosure
+from exactrel.arithmetic.rational import fraction_text
+from exactrel.arithmetic.rounding import decimal_text
+
+Number = Fraction | int | float | Enclosure
+
+_SHORT_FRACTION_BITS = 64
+
+
+def number_json(value: Number, digits: int) -> dict[str, str | None]:
+    """{"exact": "a/b" or null, "decimal": "…"}; an enclosure adds "lower" and "upper"."""
+    if isinstance(value, Enclosure):
+        return {
+            "exact": None,
+            "decimal": decimal(value, digits),
+            "lower": decimal_text(value.lower, digits, "down"),
+            "upper": decimal_text(value.upper, digits, "up"),
+        }
+    if isinstance(value, float):
+        return {"exact": None, "decimal": decimal(value, digits)}
+    exact = fraction_text(value)
+    return {"exact": exact if "/" in exact else f"{exact}/1", "decimal": decimal(value, digits)}
+
+
+def decimal(value: Number, digits: int) -> str:
+    """At most `digits` significant digits, and no more than the value is known to."""
+    if isinstance(value, Enclosure):
+        if value.lower < 0 < value.upper:
+            return "0"
+        while digits > 1 and not value.is_within(digits):
+            digits = digits - 1 if digits < 64 else digits * 7 // 8
+        return decimal_text(value.midpoint, digits)
+    if isinstance(value, float):
+        return (
+            decimal_text(Fraction(repr(float(value))), digits)
+            if math.isfinite(value)
+            else str(value)
+        )
+    return decimal_text(value, digits)
+
+
+def number_text(value: Number, digits: int) -> str:
+    """'7/128 = 0.0546875' for a short fraction, else the decimal alone."""
+    if value == math.inf:
+        return "infinite"
+    text = decimal(value, digits)
+    if isinstance(value, Fraction) and value.denominator > 1 and is_short(value):
+        return f"{fraction_text(value)} = {text}"
+    return text
+
+
+def is_short(value: Fraction) -> bool:
+    return value.numerator.bit_length() + value.denominator.bit_length() <= _SHORT_FRACTION_BITS

@@ -1,0 +1,1 @@
+"""Checking claims, tables and engines."""

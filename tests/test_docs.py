@@ -1,0 +1,64 @@
+"""Runs the examples of the README and docs/, each page in a folder of its own.
+
+- A fence with `title="NAME"` is written to that file.
+- In a `console` fence each `$ exactrel` line runs, and must print what follows it; `...` stands
+  for anything. It must exit with 0, or with N if the line ends in `# exit N`.
+- A `pycon` fence is a doctest, and a `python` fence is executed.
+- `sh` fences hold the set-up commands that CI itself runs, or that need a second machine.
+"""
+
+import doctest
+import re
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FENCE = re.compile(r"^```(\w*)(?: title=\"(.+?)\")?\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def run_console(cli, text):
+    for example in re.split(r"^\$ ", text.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
+        line, _, expected = example.partition("\n")
+        line, _, code = line.partition("# exit")
+        program, _, arguments = line.partition(" ")
+        assert program == "exactrel", f"only exactrel runs in a console fence: {line}"
+        run = cli(arguments)
+        printed = run.out + run.err
+        assert run.code == int(code or 0), f"{line}\n{printed}"
+        agrees = doctest.OutputChecker().check_output(expected or "...", printed, FLAGS)
+        assert agrees, f"{line}\n{printed}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run_as_written(page, cli):
+    names = {"__name__": __name__}
+    for language, title, text in FENCE.findall(page.read_text(encoding="utf-8")):
+        if title:
+            Path(title).write_text(text, encoding="utf-8")
+        elif language == "console":
+            run_console(cli, text)
+        elif language == "python":
+            exec(text, names)
+        elif language == "pycon":
+            test = doctest.DocTestParser().get_doctest(text, names, page.name, str(page), 0)
+            report = []
+            runner = doctest.DocTestRunner(optionflags=FLAGS)
+            assert not runner.run(test, out=report.append, clear_globs=False).failed, "".join(
+                report
+            )
+            names = test.globs
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"`[^`\n]*`", "", FENCE.sub("", page.read_text(encoding="utf-8")))
+    for target in re.findall(r"\]\((?!https?:|#)([^)#\s]+)", prose):
+        assert (page.parent / target).exists(), target
+
+
+def test_a_wrong_example_is_caught(cli):
+    with pytest.raises(AssertionError):
+        run_console(cli, '$ exactrel polynomial "total(1)" -n 2\np**3\n')
