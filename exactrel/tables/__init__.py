@@ -1,0 +1,1 @@
+"""Reads users' tables as they were saved or pasted, and writes tables back."""

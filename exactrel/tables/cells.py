@@ -1,0 +1,46 @@
+"""What a single cell can hold."""
+
+import re
+from fractions import Fraction
+
+DASHES = frozenset({"-", "--", "---", "–", "—", "−", "‒", "‐", "‑", "―"})
+OFF = DASHES | {"∞", "+∞", "\\infty", "inf", "+inf", "infinity", "off"}
+DITTOS = frozenset(
+    {'"', "''", "〃", "”", "“", "„", "″", "’’", ",,", '-"-', "ditto", "do.", "-do-", "idem"}
+)
+
+_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff\x1a]")
+_DIGITS = r"[-+−–]?[.,]?\d+(?:[.,'’]\d+| \d{3}(?!\d))*\.?"
+_POWER = r"(?:[eE][-+−–]?\d+| ?[×x*·⋅] ?10(?:(?:\^|\*\*)[{(]?[-+−–]?\d+[})]?|[⁻⁺]?[⁰¹²³⁴-⁹]+))"
+_NUMBER = re.compile(rf"{_DIGITS}{_POWER}?(?: ?%| ?[/⁄] ?\d+)?")
+_STARTS_AS_NUMBER = re.compile(r"[(\[]? ?[-+−–]?[.,]?\d")
+_WORD = re.compile(r"[^\W\d_]{3}")
+
+
+class StoredNumber(str):
+    """The digits that a workbook shows, with the value that it holds."""
+
+    value: Fraction
+
+
+class Unreadable(str):
+    """A workbook cell that has no usable number, with the reason."""
+
+    cause: str
+
+
+def tidy(text: str) -> str:
+    """Without invisible characters, and with single plain spaces between words only."""
+    return " ".join(_INVISIBLE.sub("", text).split())
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is shaped like a number, with either decimal mark."""
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def is_data(cell: str) -> bool:
+    """Whether the cell seems meant as a value. A mistyped number is, so that it gets reported."""
+    if _STARTS_AS_NUMBER.match(cell) and not (" " in cell and _WORD.search(cell)):
+        return True
+    return cell.lower() in OFF or cell.lower() in DITTOS or isinstance(cell, Unreadable)

@@ -1,0 +1,1 @@
+"""Each module cuts one file format into a grid of cells, with no idea of what they mean."""

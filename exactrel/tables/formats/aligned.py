@@ -1,0 +1,63 @@
+"""Text whose columns are set apart by spaces."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from exactrel.tables.grid import Grid, Line
+from exactrel.tables.markup import plain_cell
+
+CELL_BETWEEN_GAPS = re.compile(r"\S+(?:[^\S\t]\S+)*")
+CELL_BETWEEN_SPACES = re.compile(
+    r""" "[^\s"][^"]{0,200}"(?!\S)
+       | (?: \([^()]{0,200}\) | \$[^$]{1,200}\$
+           | \ ?(?:×|\\times)\ ?(?=10) | \ [x·]\ (?=10[\^⁻]) | (?<=\d)\ %(?!\S)
+           | (?<=\d)[\u00a0\u2009\u202f](?=\d{3})
+           | \S )+""",
+    re.VERBOSE,
+)
+RULE = re.compile(r"(?=.*[-=_─━═]{4}|(?:\W*?---){2})[-=_─-╿+|: \t]+")
+
+
+def split_aligned(text: str, name: str, cell_pattern: re.Pattern[str]) -> Grid:
+    lines = []
+    for number, source in enumerate(text.split("\n"), 1):
+        if RULE.fullmatch(source):
+            continue
+        matches = list(cell_pattern.finditer(source))
+        cells = tuple(plain_cell(_unquoted(match[0])) for match in matches)
+        # The width of a tab is not known, so positions after one mean nothing.
+        spans = () if "\t" in source else tuple(match.span() for match in matches)
+        if any(cells):
+            lines.append(Line(number, cells, spans=spans))
+    return Grid(name, lines, " ")
+
+
+def _unquoted(cell: str) -> str:
+    return cell[1:-1] if re.fullmatch(r'"[^\s"][^"]*"', cell) else cell
+
+
+def restore_blanks(header: Line, body: Sequence[Line]) -> list[Line]:
+    """Moves the cells of short lines under their headings, where position leaves no doubt."""
+    full = [line.spans for line in body if len(line.spans) == len(header.spans)]
+    extents = [
+        (min(start for start, _ in spans), max(end for _, end in spans))
+        for spans in zip(header.spans, *full, strict=True)
+    ]
+    return [
+        _placed(line, header.spans, extents) if 0 < len(line.spans) < len(extents) else line
+        for line in body
+    ]
+
+
+def _placed(line: Line, *layouts: Sequence[tuple[int, int]]) -> Line:
+    for layout in layouts:
+        under = [
+            [i for i, (left, right) in enumerate(layout) if start < right and left < end]
+            for start, end in line.spans
+        ]
+        if all(len(columns) == 1 for columns in under):
+            cells = {columns[0]: cell for columns, cell in zip(under, line.cells, strict=True)}
+            if len(cells) == len(line.cells):
+                return replace(line, cells=tuple(cells.get(i, "") for i in range(len(layout))))
+    return line

@@ -1,0 +1,57 @@
+"""A file cut into cells, before anything is known about its header."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+from exactrel.support.errors import InputError, excerpt
+
+OUTSIDE = -1
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """One non-empty line.
+
+    `block` tells apart the tables of one document, and is OUTSIDE for the text around them.
+    `spans` are the cells' positions in aligned text.
+    `fault` is raised only if this way of cutting the file proves to be the right one.
+    """
+
+    number: int
+    cells: tuple[str, ...]
+    block: int = 0
+    spans: tuple[tuple[int, int], ...] = ()
+    fault: str = ""
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+    @property
+    def text(self) -> str:
+        # A merged cell repeats its text in every column that it covers.
+        return excerpt(" ".join(cell for cell, _ in groupby(self.filled)))
+
+
+@dataclass(frozen=True)
+class Grid:
+    name: str
+    lines: list[Line]
+    delimiter: str = ""
+    notes: tuple[str, ...] = ()
+    is_sheet: bool = False
+
+    @property
+    def line_word(self) -> str:
+        return "row" if self.is_sheet else "line"
+
+    def where(self, line: Line) -> str:
+        return f"{self.name}, {self.line_word} {line.number}"
+
+    def skipped(self, line: Line, reason: str) -> str:
+        return f"{self.where(line)} was not read as data ({reason}): '{line.text}'."
+
+    def raise_faults(self) -> None:
+        for line in self.lines:
+            if line.fault:
+                raise InputError(f"{self.where(line)}: {line.fault}")

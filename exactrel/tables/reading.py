@@ -1,0 +1,87 @@
+"""Reads a table or a sample from CSV, TSV, aligned text, Markdown, LaTeX or a workbook."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+
+from exactrel.support.errors import InputError
+from exactrel.tables.body import sort_lines
+from exactrel.tables.decimals import DecimalMark, with_decimal_points
+from exactrel.tables.header import find_header, header_score, names_in
+from exactrel.tables.repeats import resolve_repeats
+from exactrel.tables.sample import as_one_column, sample_score
+from exactrel.tables.sources import read_grid
+from exactrel.tables.table import Row, Table
+from exactrel.tables.tuples import split_tuples
+
+
+def read_table(
+    source: str | Path,
+    wanted: Sequence[str],
+    *,
+    optional: Sequence[str] = (),
+    fill_down: Collection[str] = (),
+    sheet: str | None = None,
+    decimal: DecimalMark | None = None,
+) -> Table:
+    """The table whose header holds every `wanted` name. The source "-" is standard input.
+
+    `optional` names are used if present. In `fill_down` columns a blank means "as above".
+    `decimal` settles whether 1,234 is a decimal, and `sheet` picks a worksheet.
+    """
+    _check_decimal(decimal)
+    asked = tuple(dict.fromkeys([*wanted, *optional]))
+    grid = read_grid(source, sheet, lambda grid: header_score(grid, wanted, asked))
+    header = find_header(grid, wanted, asked)
+    headings = header.line.cells
+    used = {i for i, heading in enumerate(headings) if names_in([heading], asked)}
+    rows, notes = sort_lines(grid, header, asked, used)
+    if not rows:
+        raise InputError(f"{grid.where(header.line)} is a header with no rows of numbers under it.")
+    table = Table(grid.name, headings, tuple(rows), (*notes, *grid.notes), asked, grid.line_word)
+    table = split_tuples(_without_empty_columns(table))
+    needed = _columns(table, asked)
+    table = resolve_repeats(table, _columns(table, fill_down), needed)
+    return with_decimal_points(table, needed, decimal, grid.delimiter)
+
+
+def read_sample(
+    source: str | Path,
+    column: str | None = None,
+    *,
+    sheet: str | None = None,
+    decimal: DecimalMark | None = None,
+) -> tuple[list[Fraction], tuple[str, ...]]:
+    """The observations in one column or on one line, and a note for each line left out."""
+    _check_decimal(decimal)
+    if column is None:
+        grid = read_grid(source, sheet, sample_score)
+        table = with_decimal_points(as_one_column(grid, decimal), {0}, decimal, grid.delimiter)
+        index = 0
+    else:
+        table = read_table(source, [column], sheet=sheet, decimal=decimal)
+        index = table.column(column)
+    values = [table.number(row, index) for row in table.rows if row.cells[index]]
+    if not values:
+        raise InputError(f"{table.name} has no observations in column {column}.")
+    blanks = [row for row in table.rows if not row.cells[index]]
+    notes = (f"{table.where(row, index)} is blank, so it gave no observation." for row in blanks)
+    return values, (*table.notes, *notes)
+
+
+def _check_decimal(decimal: str | None) -> None:
+    if decimal not in (None, ".", ","):
+        raise InputError(f"--decimal must be a point or a comma; got '{decimal}'.")
+
+
+def _columns(table: Table, names: Iterable[str]) -> set[int]:
+    return {index for name in names if (index := table.find(name)) is not None}
+
+
+def _without_empty_columns(table: Table) -> Table:
+    width = len(table.rows[0].cells)
+    header = table.header + ("",) * (width - len(table.header))
+    kept = [i for i in range(width) if header[i] or any(row.cells[i] for row in table.rows)]
+    rows = tuple(Row(row.line, tuple(row.cells[i] for i in kept)) for row in table.rows)
+    return replace(table, header=tuple(header[i] for i in kept), rows=rows)

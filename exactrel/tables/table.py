@@ -1,0 +1,83 @@
+"""A user's table, with exact readings of its cells."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import takewhile
+
+from exactrel.arithmetic.reading import PrintedNumber, read_printed
+from exactrel.support.errors import InputError, excerpt, suggest
+from exactrel.tables.cells import DASHES, OFF, StoredNumber, Unreadable
+from exactrel.tables.names import best_columns
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Table:
+    """`notes` has a sentence for each non-empty line that was not taken as data.
+
+    `asked` holds the names that the table was read for, no two of which may share a column.
+    A `column` argument is an index, as `find` and `column` return it.
+    """
+
+    name: str
+    header: tuple[str, ...]
+    rows: tuple[Row, ...]
+    notes: tuple[str, ...] = ()
+    asked: tuple[str, ...] = ()
+    line_word: str = "line"
+
+    def find(self, name: str) -> int | None:
+        """Tries the exact heading, then other spellings (p_1, p₁), then another case."""
+        columns = best_columns(name, self.header, self.asked)
+        if len(columns) > 1:
+            listed = " and ".join(f"{i + 1} ('{excerpt(self.header[i])}')" for i in columns)
+            raise InputError(f"{self.name}: columns {listed} fit {name} equally. Rename one.")
+        return columns[0] if columns else None
+
+    def column(self, name: str) -> int:
+        index = self.find(name)
+        if index is None:
+            hint = suggest(name, filter(None, self.header))
+            raise InputError(f"{self.name} has no column {name}. {hint}")
+        return index
+
+    def where(self, row: Row, column: int) -> str:
+        heading = excerpt(self.header[column] or column + 1)
+        return f"{self.name}, {self.line_word} {row.line}, column {heading}"
+
+    def number(self, row: Row, column: int) -> Fraction:
+        """The exact value. In a workbook that is the one stored, however few digits show."""
+        cell = row.cells[column]
+        if isinstance(cell, StoredNumber):
+            return cell.value
+        if not cell:
+            raise InputError(f"{self.where(row, column)} is blank. It needs a number.")
+        return self._read(row, column).value
+
+    def parameter(self, row: Row, column: int) -> Fraction | None:
+        """The exact value, or None for a rule that is off."""
+        cell = row.cells[column]
+        if cell.lower() in OFF:
+            return None
+        if cell:
+            return self.number(row, column)
+        advice = "It needs a number, or - for a rule that is off."
+        if any(above.cells[column] for above in takewhile(lambda r: r is not row, self.rows)):
+            advice += ' If the blank means "as above", add --fill-down.'
+        raise InputError(f"{self.where(row, column)} is blank. {advice}")
+
+    def printed(self, row: Row, column: int) -> PrintedNumber | None:
+        """The number with its precision, or None for a blank or a dash."""
+        cell = row.cells[column]
+        return None if not cell or cell in DASHES else self._read(row, column)
+
+    def _read(self, row: Row, column: int) -> PrintedNumber:
+        cell = row.cells[column]
+        if isinstance(cell, Unreadable):
+            raise InputError(f"{self.where(row, column)} {cell.cause}")
+        return read_printed(str(cell), self.where(row, column))
