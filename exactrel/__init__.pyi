@@ -16,3 +16,5 @@ from .systems.patterns import two_runs as two_runs
 from .systems.patterns import window as window
 
 __version__: str
+from .measures.startup import StartupTest as StartupTest
+from .measures.startup import startup as startup

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 
-from flint import arb, ctx
+from flint import arb, ctx, fmpq
 
-from exactrel.arithmetic.rational import to_fmpq, to_fraction
+from exactrel.arithmetic.rational import exact_power, to_fmpq, to_fraction
 from exactrel.arithmetic.rounding import DEFAULT_DIGITS, decimal_text
 from exactrel.support.errors import LimitError
 
@@ -90,3 +90,9 @@ def enclose(compute: Callable[[], arb], digits: int, attempts: int = 7) -> Enclo
         if ball.is_finite() and from_ball(ball).is_within(digits + 2):
             break
     return from_ball(ball)
+
+
+def square_root(value: Fraction, digits: int) -> Fraction | Enclosure:
+    """Exact for a perfect square."""
+    root = exact_power(to_fmpq(value), fmpq(1, 2))
+    return enclose(lambda: to_ball(value).sqrt(), digits) if root is None else to_fraction(root)

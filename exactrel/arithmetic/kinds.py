@@ -9,7 +9,8 @@ from flint import fmpq_mpoly_ctx
 
 from exactrel.arithmetic.enclosure import precision, to_ball
 from exactrel.arithmetic.probabilities import Probabilities
-from exactrel.arithmetic.rational import to_fmpq, to_fraction
+from exactrel.arithmetic.rational import to_float, to_fmpq, to_fraction
+from exactrel.arithmetic.rational_function import RationalFunction
 from exactrel.support.errors import InputError
 
 Pair = tuple[Any, Any]
@@ -42,17 +43,23 @@ def calculate(calculation: Calculation, probabilities: Probabilities, steps: int
             return _in_sympy(calculation, probabilities)
 
 
+def _common_shape(given: Sequence[Any]) -> tuple[int, ...]:
+    import numpy as np
+
+    try:
+        return np.broadcast_shapes(*(np.shape(value) for value in given))
+    except ValueError:
+        shapes = ", ".join(str(np.shape(value)) for value in given)
+        raise InputError(f"the arrays' shapes do not fit together: {shapes}.") from None
+
+
 def _in_arrays(calculation: Calculation, probabilities: Probabilities, steps: int) -> list[Any]:
     import numpy as np
 
     from exactrel.arithmetic.double_double import DoubleDouble
 
     given = probabilities.given
-    try:
-        shape = np.broadcast_shapes(*(np.shape(value) for value in given))
-    except ValueError:
-        shapes = ", ".join(str(np.shape(value)) for value in given)
-        raise InputError(f"the arrays' shapes do not fit together: {shapes}.") from None
+    shape = _common_shape(given)
     flat = [v if isinstance(v, Fraction) else np.broadcast_to(v, shape).ravel() for v in given]
     plain = steps <= PLAIN_FLOAT_STEPS
 
@@ -101,19 +108,49 @@ def _in_sympy(calculation: Calculation, probabilities: Probabilities) -> list[An
         for v in probabilities.given
     ]
     pairs = [probabilities.ordered(value, 1 - value) for value in lifted]
-    return [to_sympy(value, symbols) for value in calculation(pairs, ring.constant(1))]
+    return [_to_sympy(value, symbols) for value in calculation(pairs, ring.constant(1))]
 
 
-def to_sympy(polynomial: Any, symbols: Sequence[Any]) -> Any:
-    """A FLINT polynomial as a SymPy expression in `symbols`."""
+def _to_sympy(value: Any, symbols: Sequence[Any]) -> Any:
     import sympy
 
+    if isinstance(value, float):
+        return sympy.oo if value == math.inf else sympy.nan
+    if isinstance(value, RationalFunction):
+        return _to_sympy(value.numerator, symbols) / _to_sympy(value.denominator, symbols)
     return sympy.Add(
         *(
             sympy.Mul(
                 sympy.Rational(int(coefficient.numerator), int(coefficient.denominator)),
                 *(symbol ** int(e) for symbol, e in zip(symbols, exponents, strict=False) if e),
             )
-            for exponents, coefficient in polynomial.terms()
+            for exponents, coefficient in value.terms()
         )
     )
+
+
+def calculate_pointwise(
+    calculation: Callable[[list[tuple[Fraction, Fraction]]], Sequence[Fraction | float]],
+    probabilities: Probabilities,
+    count: int,
+) -> list[Any]:
+    """For work that subtracts or divides: `count` results from exact (p, q), rounded at the end."""
+    if probabilities.kind == "array":
+        import numpy as np
+
+        shape = _common_shape(probabilities.given)
+        arrays = [np.broadcast_to(value, shape) for value in probabilities.given]
+        results = np.empty((count, *shape))
+        for point in np.ndindex(shape):
+            given = tuple(Fraction(array.item(point)) for array in arrays)
+            at_point = Probabilities("float", given, probabilities.are_failures)
+            results[:, *point] = calculate_pointwise(calculation, at_point, count)
+        return list(results)
+    values = calculation(probabilities.pairs())
+    if probabilities.kind == "mpmath":
+        from mpmath import mp
+
+        return [
+            mp.mpf(v) if isinstance(v, float) else mp.fdiv(*v.as_integer_ratio()) for v in values
+        ]
+    return [to_float(value) for value in values] if probabilities.kind == "float" else list(values)

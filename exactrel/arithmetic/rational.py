@@ -4,6 +4,7 @@ The two do not mix: `fmpq(1, 3) == Fraction(1, 3)` is False. Python also refuses
 integers of over 4,300 digits to or from text, so long numbers go through FLINT.
 """
 
+import math
 import numbers
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,6 +13,7 @@ from typing import Any
 from flint import fmpq, fmpz
 
 _PRINTABLE_BITS = 2000  # Python's digit limit can be set as low as 640
+_MAX_EXACT_POWER = 10_000
 
 
 class LongFraction(Fraction):
@@ -52,9 +54,28 @@ def to_fmpq(value: Fraction | int) -> fmpq:
     return fmpq(value.numerator, value.denominator)
 
 
+def to_float(value: Fraction | float) -> float:
+    """The nearest float; infinite past the largest."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
 def complement(value: Fraction) -> Fraction:
     """1 - value, which needs no gcd."""
     return from_lowest_terms(value.denominator - value.numerator, value.denominator)
+
+
+def exact_power(base: fmpq, exponent: fmpq) -> fmpq | None:
+    """base ** exponent for base >= 0, if it is rational and of moderate size."""
+    if base == 1 or (base == 0 and exponent > 0):
+        return base
+    if exponent.denominator > base.height_bits() or abs(exponent.numerator) > _MAX_EXACT_POWER:
+        return None
+    degree = int(exponent.denominator)
+    root = fmpq(base.numerator.root(degree), base.denominator.root(degree))
+    return root ** int(exponent.numerator) if root**degree == base else None
 
 
 def integer_text(value: int) -> str:

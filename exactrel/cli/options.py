@@ -41,6 +41,19 @@ Good = Annotated[
     typer.Option("--good", help="A G system: it works when the pattern occurs among the working."),
 ]
 Circular = Annotated[bool, typer.Option("--circular", help="Join the ends into a ring.")]
+TotalSuccesses = Annotated[
+    int | None, typer.Option("--ks", metavar="K", help="Accept on this many successes in all.")
+]
+SuccessRun = Annotated[
+    int | None, typer.Option("--kcs", metavar="K", help="Accept on this many successes in a row.")
+]
+TotalFailures = Annotated[
+    int | None, typer.Option("--kf", metavar="K", help="Reject on this many failures in all.")
+]
+FailureRun = Annotated[
+    int | None, typer.Option("--kcf", metavar="K", help="Reject on this many failures in a row.")
+]
+Units = Annotated[int, typer.Option("--units", metavar="M", help="Units tested at each stage.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Digits = Annotated[
     int,

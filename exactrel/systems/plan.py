@@ -73,3 +73,7 @@ class Plan:
         if rejects and not (accepts and self.tie == "accept"):
             return after, "reject"
         return after, "accept" if accepts else "running"
+
+    def __str__(self) -> str:
+        rules = [f"{name}={getattr(self, name)}" for name in RULES if getattr(self, name)]
+        return ", ".join(rules + [f"units={self.units}"] * (self.units > 1))

@@ -1,0 +1,1 @@
+"""Four independent ways to evaluate a start-up test."""
