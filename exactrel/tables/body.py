@@ -4,14 +4,14 @@ import re
 from collections.abc import Collection, Sequence
 
 from exactrel.support.errors import InputError, counted
-from exactrel.tables.cells import is_data, is_number
+from exactrel.tables.cells import DASHES, is_data, is_number
 from exactrel.tables.formats.aligned import restore_blanks
 from exactrel.tables.grid import OUTSIDE, Grid, Line
 from exactrel.tables.header import Header, names_in
 from exactrel.tables.names import folded
 from exactrel.tables.table import Row
 
-_REMARK = re.compile(r"#(?: |$)|(?:notes?|sources?)(?::|$)|[*†‡](?: |$)", re.IGNORECASE)
+_REMARK = re.compile(r"#(?: |$)|(?:notes?|sources?):|```|[*†‡](?: |$)", re.IGNORECASE)
 _SUMMARY = re.compile(r"(?:(?:grand |sub)?totals?|sum|mean|average):?", re.IGNORECASE)
 
 
@@ -39,6 +39,8 @@ def sort_lines(
             reason, stray_heading = "the header again", None
         elif line.block not in blocks:
             reason = "outside the table"
+        elif not rows and _is_units(line):
+            reason = "units"
         elif not (reason := aside(line)) and shape.is_text(line):
             reason = "text"
             reordered = len(header.found) > 1 and names_in(line.cells, asked) >= header.found
@@ -54,6 +56,12 @@ def sort_lines(
         else:
             rows.append(Row(line.number, shape.fitted(line)))
     return rows, notes
+
+
+def _is_units(line: Line) -> bool:
+    """Under a header, a dash among units marks a column that has none."""
+    values = set(filter(is_data, line.cells))
+    return bool(values) and values <= DASHES
 
 
 class _Shape:
@@ -94,7 +102,7 @@ class _Shape:
     def could_be_header(self, line: Line) -> bool:
         fills_numbers = all(line.cells[i : i + 1] > ("",) for i in self.numeric)
         is_one_merged_cell = self.width > 1 and len(set(line.filled)) == 1
-        return fills_numbers and len(line.cells) <= self.width and not is_one_merged_cell
+        return fills_numbers and len(line.filled) <= self.width and not is_one_merged_cell
 
     def fitted(self, line: Line) -> tuple[str, ...]:
         """Only blanks and trailing remarks may be missing or extra: else cells have shifted."""

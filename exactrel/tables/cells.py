@@ -10,6 +10,7 @@ DITTOS = frozenset(
 )
 
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff\x1a]")
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋％／", "0123456789.,-+%/")
 _DIGITS = r"[-+−–]?[.,]?\d+(?:[.,'’]\d+| \d{3}(?!\d))*\.?"
 _POWER = r"(?:[eE][-+−–]?\d+| ?[×x*·⋅] ?10(?:(?:\^|\*\*)[{(]?[-+−–]?\d+[})]?|[⁻⁺]?[⁰¹²³⁴-⁹]+))"
 _NUMBER = re.compile(rf"{_DIGITS}{_POWER}?(?: ?%| ?[/⁄] ?\d+)?")
@@ -31,7 +32,8 @@ class Unreadable(str):
 
 def tidy(text: str) -> str:
     """Without invisible characters, and with single plain spaces between words only."""
-    return " ".join(_INVISIBLE.sub("", text).split())
+    plain = text if text.isascii() else text.translate(_FULL_WIDTH)
+    return " ".join(_INVISIBLE.sub("", plain).split())
 
 
 def is_number(cell: str) -> bool:

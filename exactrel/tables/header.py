@@ -93,7 +93,7 @@ def header_score(grid: Grid, wanted: Sequence[str], asked: Sequence[str]) -> tup
     return (
         header.found.issuperset(wanted),
         len(header.found),
-        width > 1 and bool(regular),
+        width > 1,
         len(regular),
     )
 

@@ -11,6 +11,8 @@ from exactrel.tables.grid import OUTSIDE, Grid, Line
 from exactrel.tables.table import Row, Table
 
 _MISSING = re.compile(r"nan?|n/a|null|none|#.*[!?a]|\W+", re.IGNORECASE)
+# ">100", "x1.5", "about 1.5" and "12 hours", but not the headings "x1", "Batch 2" or "Table 2.1".
+_DECORATED = re.compile(r"\W* ?\d[\d.,]*(?: \w+)?|(?!tab)[^\W\d]*[ ,]?\d*[.,]\d+", re.IGNORECASE)
 _MISTYPED_DIGITS = str.maketrans("OolI", "0011")
 
 
@@ -31,6 +33,8 @@ def as_one_column(grid: Grid, decimal: DecimalMark | None) -> Table:
     header = next((line for line in above[::-1] if line.block != OUTSIDE), None)
     if _commas_are_inside_numbers(grid, header, lines, decimal):
         lines = [replace(line, cells=(",".join(line.filled),)) for line in lines]
+    if grid.delimiter == " " and any(len(line.cells) == 1 for line in lines):
+        lines = [_with_words_rejoined(line) for line in lines]
     used = {i for line in lines for i, cell in enumerate(line.cells) if cell}
     headed_across = header is not None and len(header.filled) == len(used) and not aside(header)
     if len(used) > 1 and (len(lines) > 1 or headed_across):
@@ -51,6 +55,11 @@ def as_one_column(grid: Grid, decimal: DecimalMark | None) -> Table:
     return Table(grid.name, (heading,), rows, tuple(notes), line_word=grid.line_word)
 
 
+def _with_words_rejoined(line: Line) -> Line:
+    """Among single values, "12 hours" is a bad value rather than a second column."""
+    return line if all(map(is_data, line.cells)) else replace(line, cells=(" ".join(line.cells),))
+
+
 def _is_remark(line: Line) -> bool:
     return line.block == OUTSIDE or bool(aside(line))
 
@@ -64,11 +73,11 @@ def _holds_values(line: Line) -> bool:
         return True
     if len(filled) == 2 and is_number(filled[1]) and not line.spans:
         return True
-    return len(filled) == 1 and _is_bad_value(filled[0])
+    return _is_bad_value(" ".join(filled))
 
 
 def _is_bad_value(cell: str) -> bool:
-    if _MISSING.fullmatch(cell) or re.fullmatch(r"\W* ?\d[\d.,]*|\w?\d*[.,]\d+", cell):
+    if _MISSING.fullmatch(cell) or _DECORATED.fullmatch(cell):
         return True
     return "." in cell and is_number(cell.translate(_MISTYPED_DIGITS))
 

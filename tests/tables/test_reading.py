@@ -23,6 +23,8 @@ FORMS = {
     "quoted decimal commas": 'k,n1,p1,R\n3,10,"0,9","0,9900"\n3,20,"0,85","0,9470"',
     "title and note": f"Table 2: R, k, n1, p1\n\n{CLEAN}\nSource: Gera, 2018\n",
     "title of the names": "R for k n1 and p1\n" + CLEAN.replace(",", " "),
+    "units": CLEAN.replace("R\n", "R\n-,units,-,-\n"),
+    "full-width digits": CLEAN.replace("0.85", "０．８５"),
     "empty rows": CLEAN.replace("\n", "\n\n,,,\n"),
     "stray spaces": CLEAN.replace(",", " ,\u00a0 "),
     "trailing delimiters": CLEAN.replace("\n", ",\n"),
@@ -141,6 +143,11 @@ def test_a_half_numeric_last_row_is_kept(saved, last):
     assert cells(read_table(saved(f"k,R\n3,0.9\n{last}"), ["k", "R"]))[1] == tuple(last.split(","))
 
 
+def test_rules_between_labelled_rows_start_no_new_table(saved):
+    text = "+-+-+\n|s|k|\n+=+=+\n|a|3|\n+-+-+\n|b|4|\n+-+-+"
+    assert cells(read_table(saved(text), ["k"])) == [("a", "3"), ("b", "4")]
+
+
 def test_a_missing_trailing_remark_is_not_ragged(saved):
     table = read_table(saved("k,R,remark\n3,0.9,good\n4,0.8"), ["k", "R"])
     assert cells(table)[1] == ("4", "0.8", "")
@@ -184,6 +191,8 @@ def test_decimal_mark_comes_from_the_file_or_the_user(saved, text, decimal, expe
         ("Title\nk,n,Rs\n3,4,0.9", r"no column R\. .* line 2, has: k, n, Rs\. Did you mean Rs\?"),
         ("k,R,R\n3,0.9,0.8", "columns 2 .* and 3 .* fit R equally"),
         ("k,R\n3,0.9\n4,0,8", "line 3 has 3 cells, but the header has 2.*decimal comma"),
+        ("k,R\n4, 0,8", "line 2 has 3 cells"),
+        ("k,R\n3,0.9\nm,Q,\n4,0.1", "line 3 has text where numbers belong"),
         ("k,R,\n3,0.9,\n4,0,8", "line 3 has 3 cells"),
         ("k,n,R\n3,5,0.9\n4,0.8", "line 3 has 2 cells, but the header has 3"),
         ("k,R\n3,0.9\nR,k\n0.8,4", "line 3 has text where numbers belong"),

@@ -14,6 +14,8 @@ VALUES = [Fraction("1.5"), Fraction("2.25"), Fraction(3)]
         "1.5\n2.25\n3\n",
         "x1\n1.5\n\n2.25\n3",
         "Strength in MPa, batch 2\nstrength\n1.5\n2.25\n3\nMeasured in May",
+        "Table 2.1\n1.5\n2.25\n3",
+        "```\n1.5\n2.25\n3\n```",
         "Table 1\n1.5\n2.25\n3",
         "strength\n1,5\n2,25\n3",
         "1.5, 2.25, 3",
@@ -43,7 +45,9 @@ def test_the_user_settles_a_headless_decimal_comma(saved):
     assert read_sample(saved("1,5\n2,25\n3,0"), decimal=",")[0] == VALUES
 
 
-@pytest.mark.parametrize("first", ["1.2.3", "1.5x", "O.5", "l.5", "NaN", "n/a", ">100", "x1.5"])
+@pytest.mark.parametrize(
+    "first", ["1.2.3", "1.5x", "O.5", "l.5", "NaN", "n/a", ">100", "x1.5", "about 1.5", "12 hours"]
+)
 def test_a_malformed_first_value_is_not_a_header(saved, first):
     with pytest.raises(InputError, match=r"line 1.*not a number"):
         read_sample(saved(f"{first}\n2\n3"))

@@ -35,7 +35,7 @@ def split_markdown(text: str, name: str) -> Grid:
 
 
 def _is_heading(line: Line) -> bool:
-    return line.block != OUTSIDE and not is_data(line.filled[0])
+    return line.block != OUTSIDE and not any(map(is_data, line.cells))
 
 
 def _pieces(source: str) -> list[str]:
