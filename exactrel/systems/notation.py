@@ -79,6 +79,8 @@ def _argument(node: ast.expr, parameters: Mapping[str, int]) -> Any:
             return -number
         case ast.List(items) | ast.Tuple(items):
             return [_argument(item, parameters) for item in items]
+        case ast.Call() | ast.BinOp(op=ast.BitOr() | ast.BitAnd()):
+            return _pattern(node, parameters)
         case ast.Name(name) if name in parameters:
             return parameters[name]
         case ast.Name(name):

@@ -196,6 +196,54 @@ class Cuts(Unturning):
         return (list(cut) for cut in self.sets)
 
 
+@register("within")
+@dataclass(frozen=True, repr=False)
+class Within(Unturning):
+    """`pattern` occurs among components `start` to `end`, taken as a line of their own."""
+
+    pattern: Pattern
+    start: int
+    end: int
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.pattern, Pattern):
+            raise InputError("the first argument must be a pattern: within(total(2), 1, 5).")
+        if self.end - self.start + 1 < self.pattern.least_length():
+            raise InputError(
+                f"{self.pattern} does not fit in components {self.start} to {self.end}."
+            )
+
+    def occurs_in(self, marks: Marks) -> States:
+        return self.pattern.occurs_in(marks[self.start - 1 : self.end])
+
+    def automaton(self) -> Automaton:
+        inner = self.pattern.automaton()
+
+        def step(state: tuple[int, Hashable], marked: bool) -> Hashable:
+            position, inside = state[0] + 1, state[1]
+            if position > self.end:
+                return state
+            inside = inner.next(inside, marked) if position >= self.start else inside
+            return FOUND if inside is FOUND else (position, inside)
+
+        return Automaton((0, inner.start), step, lambda state: inner.accepts(state[1]))
+
+    def least_length(self) -> int:
+        return self.pattern.least_length() and self.start - 1 + self.pattern.least_length()
+
+
+@dataclass(frozen=True, repr=False)
+class Never(Unturning):
+    """A rule that a table has turned off."""
+
+    def occurs_in(self, marks: Marks) -> States:
+        return NEVER
+
+    def automaton(self) -> Automaton:
+        return Automaton(0, lambda state, marked: state)
+
+
 consecutive = Consecutive
 total = Total
 m_consecutive = MConsecutive
@@ -204,3 +252,4 @@ window = Window
 first = First
 last = Last
 cuts = Cuts
+within = Within
