@@ -9,7 +9,8 @@ from fractions import Fraction
 from flint import arb, ctx, fmpq
 
 from exactrel.arithmetic.rational import exact_power, to_fmpq, to_fraction
-from exactrel.arithmetic.rounding import DEFAULT_DIGITS, decimal_text
+from exactrel.arithmetic.reading import read_integer
+from exactrel.arithmetic.rounding import DEFAULT_DIGITS, MAX_DIGITS, decimal_text
 from exactrel.support.errors import LimitError
 
 # A bound becomes a Fraction, which stores every bit of a power of two.
@@ -79,12 +80,12 @@ def _dyadic(point: arb) -> Fraction:
     return to_fraction(point.fmpq())
 
 
-def enclose(compute: Callable[[], arb], digits: int, attempts: int = 7) -> Enclosure:
+def enclose(compute: Callable[[], arb], digits: int, doublings: range = range(7)) -> Enclosure:
     """Runs `compute` at doubling precision until it gives `digits` significant digits.
 
     A value that will not tighten, such as a hidden zero, comes back with the bounds reached.
     """
-    for attempt in range(attempts):
+    for attempt in doublings:
         with precision(bits_for(digits) << attempt):
             ball = compute()
         if ball.is_finite() and from_ball(ball).is_within(digits + 2):
@@ -92,7 +93,19 @@ def enclose(compute: Callable[[], arb], digits: int, attempts: int = 7) -> Enclo
     return from_ball(ball)
 
 
+def read_digits(digits: object, most: int = MAX_DIGITS) -> int:
+    count = read_integer(digits, "digits", least=1)
+    if count > most:
+        raise LimitError(f"this quantity is limited to {most:,} digits.")
+    return count
+
+
 def square_root(value: Fraction, digits: int) -> Fraction | Enclosure:
     """Exact for a perfect square."""
     root = exact_power(to_fmpq(value), fmpq(1, 2))
     return enclose(lambda: to_ball(value).sqrt(), digits) if root is None else to_fraction(root)
+
+
+def not_below_zero(bounds: Enclosure) -> Enclosure:
+    """For a quantity that cannot be negative, though a ball around it may reach there."""
+    return Enclosure(max(bounds.lower, Fraction(0)), bounds.upper)

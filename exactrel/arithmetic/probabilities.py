@@ -2,7 +2,7 @@
 
 import numbers
 import sys
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
@@ -37,13 +37,7 @@ class Probabilities:
 
     def for_segments(self, segments: int) -> "Probabilities":
         """One value for each of that many segments."""
-        if len(self.given) not in (1, segments):
-            raise InputError(
-                f"n has {counted(segments, 'segment')} but {'q' if self.are_failures else 'p'} "
-                f"has {counted(len(self.given), 'value')}. "
-                "Give one value per segment, or one for all."
-            )
-        given = self.given * (segments // len(self.given))
+        given = per_segment(self.given, segments, "q" if self.are_failures else "p")
         return Probabilities(self.kind, given, self.are_failures)
 
 
@@ -65,6 +59,15 @@ def read_probabilities(p: object, q: object) -> Probabilities:
         raise InputError(f"{name} mixes NumPy arrays with {kind} values.")
     checked = tuple(_checked(value, each, name) for value, each in zip(values, kinds, strict=True))
     return Probabilities(kind, checked, are_failures=q is not None)
+
+
+def per_segment(values: Sequence[Any], segments: int, name: str) -> tuple[Any, ...]:
+    if len(values) not in (1, segments):
+        raise InputError(
+            f"n has {counted(segments, 'segment')} but {name} has {counted(len(values), 'value')}. "
+            "Give one value per segment, or one for all."
+        )
+    return tuple(values) * (segments // len(values))
 
 
 def read_lengths(n: object) -> tuple[int, ...]:

@@ -47,7 +47,9 @@ class RationalFunction:
         return isinstance(other, RationalFunction) and parts(self) == parts(other)
 
     def __str__(self) -> str:
-        return f"({self.numerator})/({self.denominator})"
+        top, bottom = str(self.numerator), str(self.denominator)
+        top = f"({top})" if " " in top or "/" in top else top
+        return f"{top}/{bottom}" if bottom.isidentifier() else f"{top}/({bottom})"
 
 
 def parts(value: Any) -> tuple[Any, Any]:

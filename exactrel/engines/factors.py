@@ -52,11 +52,29 @@ class Factors:
             tail = joined
         return tail.get(0, ring.constant(0))
 
+    def substitute(self, powers: Sequence[Sequence[Any]], zero: Any) -> Any:
+        """The value when each x^j of segment i is replaced by `powers[i][j]`, in any ring."""
+        tail = {0: zero + 1}
+        for matrix, values in zip(self.matrices[::-1], powers[::-1], strict=True):
+            tail = {
+                state: sum(
+                    (
+                        tail[target]
+                        * sum(int(c) * values[j] for j, c in enumerate(entry.coeffs()) if c)
+                        for target, entry in row.items()
+                        if target in tail
+                    ),
+                    zero,
+                )
+                for state, row in matrix.items()
+            }
+        return tail.get(0, zero)
 
-def factorise(machine: Machine, lengths: Sequence[int], form: Form) -> Factors:
-    """The reliability polynomial, unexpanded."""
+
+def factorise(machine: Machine, lengths: Sequence[int], form: Form, works: bool = True) -> Factors:
+    """The reliability polynomial, or the unreliability polynomial, unexpanded."""
     work, fail = (fmpz_poly(coefficients) for coefficients in _WEIGHTS[form])
-    lost = machine.lost(True)
+    lost = machine.lost(works)
     refuse_if_slow(_factoring_seconds(machine, lengths), "this polynomial", _ADVICE)
     entries = [] if lost == 0 else [0]
     matrices = []
@@ -67,7 +85,7 @@ def factorise(machine: Machine, lengths: Sequence[int], form: Form) -> Factors:
         matrices.append(dict(zip(entries, rows, strict=True)))
         entries = sorted({target for row in rows for target in row})
     matrices[-1] = {
-        state: {0: weight_at_end(machine, row, True, fmpz_poly())}
+        state: {0: weight_at_end(machine, row, works, fmpz_poly())}
         for state, row in matrices[-1].items()
     }
     return Factors(tuple(matrices))

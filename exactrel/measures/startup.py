@@ -90,7 +90,7 @@ class StartupTest:
     def _summary(self) -> Summary:
         plan, lengths = self._plan, self._lengths
         if self._probabilities.kind == "sympy":
-            self._check_symbolic(chain.count_moves(plan) + sum(lengths) ** 2)
+            check_symbolic(chain.count_moves(plan) + sum(lengths) ** 2)
             return Summary(
                 *calculate(
                     lambda *ring: chain.summary(plan, lengths, *ring), self._probabilities, 0
@@ -120,16 +120,9 @@ class StartupTest:
             return [to_fraction(v) for v in exact_chances(plan, lengths, pairs, wanted, stopping)]
 
         if self._probabilities.kind == "sympy":
-            self._check_symbolic(wanted[-1] ** 2)
+            check_symbolic(wanted[-1] ** 2)
             return calculate(symbolic, self._probabilities, 0)
         return calculate_pointwise(exact, self._probabilities, len(wanted))
-
-    def _check_symbolic(self, size: int) -> None:
-        if size > MAX_SYMBOLIC_MOVES:
-            raise LimitError(
-                f"this test is too large for symbols: the limit is {MAX_SYMBOLIC_MOVES:,} "
-                f"transitions, or {math.isqrt(MAX_SYMBOLIC_MOVES)} stages. Give numbers for p."
-            )
 
 
 def startup(
@@ -153,14 +146,22 @@ def startup(
     plan = Plan(ks, kcs, kf, kcf, units, tie)
     if not (plan.ks or plan.kcs or plan.kf or plan.kcf):
         raise InputError("with every rule off the test never stops. Give ks, kcs, kf or kcf.")
-    if plan.units > MAX_UNITS:
-        raise LimitError(f"units is past the limit of {MAX_UNITS:,}.")
     lengths, probabilities = read_lengths(() if n is None else n), read_probabilities(p, q)
-    check_segments(len(lengths), len(probabilities.given))
+    check_size(plan, len(lengths), len(probabilities.given))
     return StartupTest(plan, lengths, probabilities)
 
 
-def check_segments(lengths: int, values: int) -> None:
+def check_symbolic(size: int) -> None:
+    if size > MAX_SYMBOLIC_MOVES:
+        raise LimitError(
+            f"this test is too large for symbols: the limit is {MAX_SYMBOLIC_MOVES:,} "
+            f"transitions, or {math.isqrt(MAX_SYMBOLIC_MOVES)} stages. Give numbers for p."
+        )
+
+
+def check_size(plan: Plan, lengths: int, values: int) -> None:
+    if plan.units > MAX_UNITS:
+        raise LimitError(f"units is past the limit of {MAX_UNITS:,}.")
     if values != lengths + 1:
         raise InputError(
             f"n has {counted(lengths, 'length')} but p has {counted(values, 'value')}. A start-up "
@@ -168,11 +169,20 @@ def check_segments(lengths: int, values: int) -> None:
         )
 
 
+def engine_for(plan: Plan, pairs: stages.Pairs) -> str:
+    """The name of the quickest engine that applies."""
+    has_rule = plan.ks or plan.kcs or plan.kf or plan.kcf
+    if has_rule and not (plan.ks and plan.kf) and len(set(pairs)) == 1 and all(pairs[0]):
+        return "generating function"
+    return "stage walk" if stages.last_stage(plan) else "Markov chain"
+
+
 def exact_summary(plan: Plan, lengths: Sequence[int], pairs: stages.Pairs) -> Summary:
-    """By the quickest engine that applies; the values are FLINT rationals."""
-    if not (plan.ks and plan.kf) and len(set(pairs)) == 1 and all(pairs[0]):
+    """The values are FLINT rationals."""
+    engine = engine_for(plan, pairs)
+    if engine == "generating function":
         return renewal.summary(plan, *pairs[0])
-    if stages.last_stage(plan):
+    if engine == "stage walk":
         return stages.summary(plan, lengths, pairs)
     words = (sum(lengths) + (plan.ks or plan.kf or 1) * max(plan.kcs or 1, plan.kcf or 1)) * (
         plan.units * max(p.denominator.bit_length() for p, _ in pairs) / 64

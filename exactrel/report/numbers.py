@@ -46,12 +46,16 @@ def decimal(value: Number, digits: int) -> str:
 
 def number_text(value: Number, digits: int) -> str:
     """'7/128 = 0.0546875' for a short fraction, else the decimal alone."""
-    if value == math.inf:
-        return "infinite"
-    text = decimal(value, digits)
+    text = special_text(value) or decimal(value, digits)
     if isinstance(value, Fraction) and value.denominator > 1 and is_short(value):
         return f"{fraction_text(value)} = {text}"
     return text
+
+
+def special_text(value: Number) -> str | None:
+    if isinstance(value, float) and not math.isfinite(value):
+        return "undefined" if math.isnan(value) else "infinite"
+    return None
 
 
 def is_short(value: Fraction) -> bool:

@@ -1,0 +1,165 @@
+"""Duplicated exponential elements with spares: reliability, mean life and a confidence bound."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from flint import acb, arb, ctx
+
+from exactrel.arithmetic.enclosure import Enclosure, enclose, from_ball, read_digits, to_ball
+from exactrel.arithmetic.incomplete_gamma import gamma_tails
+from exactrel.arithmetic.reading import read_integer, read_positive, read_probability
+from exactrel.arithmetic.rounding import DEFAULT_DIGITS
+from exactrel.measures.lifetime import read_time
+from exactrel.support.errors import InputError, LimitError
+from exactrel.systems.spares import Duplicated, Mode
+
+COLUMNS = ("l", "r", "N", "T", "d")
+MAX_FAILURES = 100_000
+MAX_BOUND_DIGITS = 500
+
+
+@dataclass(frozen=True)
+class Redundancy:
+    mttf: Fraction
+    reliability: Enclosure | None
+    """None if no time was given."""
+
+
+@dataclass(frozen=True)
+class Bound:
+    lower_bound: Enclosure
+    poisson_bound: Enclosure
+    """The upper confidence bound on the expected number of failures in all the tests."""
+    subsystems: list[Enclosure]
+    """Each subsystem's reliability if all those failures were its own. The least is the bound."""
+
+
+@dataclass(frozen=True)
+class ElementTest:
+    """A subsystem, the element-time for which its type was tested, and the failures seen."""
+
+    subsystem: Duplicated
+    exposure: Fraction
+    failures: int
+
+
+def redundancy(
+    *,
+    pairs: int,
+    spares: int,
+    rate: object,
+    time: object = None,
+    mode: Mode = "sliding",
+    digits: int = DEFAULT_DIGITS,
+) -> Redundancy:
+    """`pairs` duplicated elements in series, with `spares` more; all fail at `rate`."""
+    shares = Duplicated(pairs, spares, mode).survival_by_count()
+    failure_rate = read_positive(rate, "the rate")
+    mean = mean_life(shares) / failure_rate
+    if time is None:
+        return Redundancy(mean, None)
+    hazard = failure_rate * read_time(time)
+    return Redundancy(
+        mean, enclose(lambda: survival_at(shares, to_ball(hazard)), read_digits(digits))
+    )
+
+
+def bound(
+    tests: Iterable[Mapping[str, object]],
+    *,
+    time: object,
+    confidence: object = "0.95",
+    mode: Mode = "sliding",
+    digits: int = DEFAULT_DIGITS,
+) -> Bound:
+    """A lower confidence bound on the reliability of subsystems in series, from element tests.
+
+    Each test has the keys l (pairs), r (spares), N (elements tested), T (for how long) and
+    d (failures seen). The method is Pavlov and Gordeev's.
+    """
+    read = []
+    for number, test in enumerate(tests, 1):
+        try:
+            read.append(read_test(test, mode))
+        except InputError as error:
+            raise type(error)(f"test {number}: {error}") from None
+    if not read:
+        raise InputError("there are no element tests.")
+    moment, level = read_time(time), read_confidence(confidence)
+    digits = read_digits(digits, MAX_BOUND_DIGITS)
+    failures = sum(test.failures for test in read)
+    if failures > MAX_FAILURES:
+        raise LimitError(f"the tests may hold at most {MAX_FAILURES:,} failures.")
+    mean = enclose(lambda: poisson_bound(failures, level), digits + 20)
+
+    def corner(test: ElementTest) -> Enclosure:
+        shares = test.subsystem.survival_by_count()
+        return enclose(
+            lambda: survival_at(shares, to_ball(mean) * to_ball(moment / test.exposure)), digits
+        )
+
+    corners = [corner(test) for test in read]
+    least = Enclosure(min(each.lower for each in corners), min(each.upper for each in corners))
+    return Bound(least, mean, corners)
+
+
+def read_test(test: Mapping[str, object], mode: Mode) -> ElementTest:
+    if missing := [name for name in COLUMNS if name not in test]:
+        raise InputError(f"{', '.join(missing)} is missing. Each test needs {', '.join(COLUMNS)}.")
+    return ElementTest(
+        Duplicated(read_integer(test["l"], "l", least=1), read_integer(test["r"], "r"), mode),
+        read_integer(test["N"], "N", least=1) * read_positive(test["T"], "T"),
+        read_integer(test["d"], "d"),
+    )
+
+
+def read_confidence(confidence: object) -> Fraction:
+    level = read_probability(confidence, "the confidence")
+    if level in (0, 1):
+        raise InputError("the confidence must be above 0 and below 1.")
+    return level
+
+
+def mean_life(shares: Sequence[Fraction]) -> Fraction:
+    """At rate 1: with m elements alive, the next failure takes 1/m on average."""
+    elements = len(shares) - 1
+    return sum((shares[j] / (elements - j) for j in range(elements)), Fraction(0))
+
+
+def weighted_counts(shares: Sequence[Fraction]) -> list[Fraction]:
+    return [share * math.comb(len(shares) - 1, j) for j, share in enumerate(shares)]
+
+
+def survival(counts: Sequence[Any], p: Any, q: Any) -> Any:
+    """The reliability in any ring, from the working states by number of failures."""
+    elements = len(counts) - 1
+    return sum(count * q**j * p ** (elements - j) for j, count in enumerate(counts) if count != 0)
+
+
+def survival_at(shares: Sequence[Fraction], hazard: arb) -> arb:
+    counts = [to_ball(count) for count in weighted_counts(shares)]
+    return arb(survival(counts, (-hazard).exp(), -(-hazard).expm1()))
+
+
+def poisson_bound(failures: int, confidence: Fraction) -> arb:
+    """The mean at which at most `failures` events have chance 1 - confidence, by bisection."""
+
+    def excess(mean: Fraction) -> arb:
+        at_most = gamma_tails(acb(failures + 1), acb(to_ball(mean)))[0].real
+        return at_most - to_ball(1 - confidence)
+
+    low, high = Fraction(0), Fraction(failures + 1)
+    while not excess(high) < 0 and high < 2**64:
+        high *= 2
+    if not excess(high) < 0:
+        return arb("nan")
+    for _ in range(ctx.prec):
+        middle = (low + high) / 2
+        side = from_ball(excess(middle))
+        if 0 in side:
+            break
+        low, high = (middle, high) if side.lower > 0 else (low, middle)
+    return to_ball(Enclosure(low, high))

@@ -1,0 +1,321 @@
+"""Distributions of lifetime, stress and strength, with exact parameters and ball values."""
+
+import re
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields
+from fractions import Fraction
+from typing import Any, ClassVar, NamedTuple
+
+from flint import acb, arb
+
+from exactrel.arithmetic.incomplete_gamma import SAFE_SHAPE, gamma_tails
+from exactrel.arithmetic.integration import Piece
+from exactrel.arithmetic.probabilities import as_list, per_segment
+from exactrel.arithmetic.rational import fraction_text
+from exactrel.arithmetic.reading import read_number, read_positive
+from exactrel.support.errors import InputError, excerpt, suggest
+
+Bound = Fraction | None
+"""An end of an interval; None is infinite."""
+
+_NARROW_BITS = 32
+
+
+class HazardForm(NamedTuple):
+    """Survival is exp(-δ·g(x)), where `family` names g and δ = base ** exponent."""
+
+    family: tuple[str, Fraction]
+    base: Fraction
+    exponent: Fraction
+
+
+@dataclass(frozen=True, repr=False)
+class Distribution(ABC):
+    """The methods on complex balls continue the formula that holds inside the support.
+
+    They return NaN where that may not be analytic: FLINT's integrator would otherwise give a
+    tight, wrong enclosure.
+    """
+
+    signed_parameters: ClassVar[tuple[str, ...]] = ()
+
+    @abstractmethod
+    def split(self, x: acb) -> tuple[acb, acb]:
+        """P(X > x) and P(X <= x), each with its own relative accuracy."""
+
+    @abstractmethod
+    def density(self, x: acb) -> acb: ...
+
+    def support(self) -> tuple[Bound, Bound]:
+        return Fraction(0), None
+
+    def hazard_form(self) -> HazardForm | None:
+        return None
+
+    def decay(self, t: arb) -> arb:
+        """A κ with P(X > x) <= P(X > t)·(t/x)^κ beyond t. Here, x times the hazard only rises."""
+        return (t * self.density(acb(t)) / self.split(acb(t))[0]).real
+
+    def heavy_tail(self) -> Fraction | None:
+        """The power of x by which survival finally falls; None if faster than any."""
+        return None
+
+    def split_at(self, x: Fraction) -> tuple[arb, arb]:
+        """As `split`, at any real point."""
+        lowest, highest = self.support()
+        if lowest is not None and x <= lowest:
+            return arb(1), arb(0)
+        if highest is not None and x >= highest:
+            return arb(0), arb(1)
+        above, below = self.split(_ball(x))
+        return above.real, below.real
+
+    def split_on(self, piece: Piece, x: acb) -> tuple[acb, acb]:
+        """As `split`, on a piece that lies wholly inside the support or wholly outside."""
+        lowest, highest = self.support()
+        if piece.lies_below(lowest):
+            return acb(1), acb(0)
+        return (acb(0), acb(1)) if piece.lies_above(highest) else self.split(x)
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            read = read_number if field.name in self.signed_parameters else read_positive
+            value = read(getattr(self, field.name), f"the {field.name} of {self.name}")
+            object.__setattr__(self, field.name, value)
+
+    @property
+    def name(self) -> str:
+        return type(self).__name__.lower()
+
+    @property
+    def parameters(self) -> tuple[Fraction, ...]:
+        return tuple(getattr(self, field.name) for field in fields(self))
+
+    def __repr__(self) -> str:
+        return f"{self.name}({', '.join(map(fraction_text, self.parameters))})"
+
+
+def _ball(value: Fraction) -> acb:
+    return acb(value.numerator) / value.denominator
+
+
+def _log(x: acb) -> acb:
+    return x.log() if x.real > 0 else acb("nan")
+
+
+def _from_hazard(cumulative: acb) -> tuple[acb, acb]:
+    return (-cumulative).exp(), -(-cumulative).expm1()
+
+
+@dataclass(frozen=True, repr=False)
+class Exponential(Distribution):
+    """Survival exp(-rate·x)."""
+
+    rate: Fraction
+
+    def split(self, x: acb) -> tuple[acb, acb]:
+        return _from_hazard(_ball(self.rate) * x)
+
+    def density(self, x: acb) -> acb:
+        return _ball(self.rate) * self.split(x)[0]
+
+    def hazard_form(self) -> HazardForm:
+        return HazardForm(("power", Fraction(1)), self.rate, Fraction(1))
+
+
+@dataclass(frozen=True, repr=False)
+class Weibull(Distribution):
+    """Survival exp(-(x/scale)^shape)."""
+
+    shape: Fraction
+    scale: Fraction
+
+    def split(self, x: acb) -> tuple[acb, acb]:
+        return _from_hazard(self._hazard(x))
+
+    def density(self, x: acb) -> acb:
+        return _ball(self.shape) / x * self._hazard(x) * self.split(x)[0]
+
+    def hazard_form(self) -> HazardForm:
+        return HazardForm(("power", self.shape), 1 / self.scale, self.shape)
+
+    def _hazard(self, x: acb) -> acb:
+        return (_ball(self.shape) * _log(x / _ball(self.scale))).exp()
+
+
+@dataclass(frozen=True, repr=False)
+class Gamma(Distribution):
+    """Density proportional to x^(shape - 1)·exp(-rate·x)."""
+
+    shape: Fraction
+    rate: Fraction
+
+    def split(self, x: acb) -> tuple[acb, acb]:
+        if not x.real > 0:
+            return acb("nan"), acb("nan")
+        if self.shape < SAFE_SHAPE and x.rel_accuracy_bits() > _NARROW_BITS:
+            return gamma_tails(_ball(self.shape), _ball(self.rate) * x)
+        # FLINT's own bounds on a wide ball are loose, so widen the centre's value by the slope.
+        above, below = gamma_tails(_ball(self.shape), _ball(self.rate) * x.mid())
+        drift = self.density(x) * (x - x.mid())
+        return above - drift, below + drift
+
+    def density(self, x: acb) -> acb:
+        if not x.real > 0:
+            return acb("nan")
+        rate, shape = _ball(self.rate), _ball(self.shape)
+        at_centre = (shape - 1) * (rate * x.mid()).log() - rate * x.mid() - shape.lgamma()
+        return rate * (at_centre + ((shape - 1) / x - rate) * (x - x.mid())).exp()
+
+    def hazard_form(self) -> HazardForm | None:
+        return Exponential(self.rate).hazard_form() if self.shape == 1 else None
+
+
+@dataclass(frozen=True, repr=False)
+class Normal(Distribution):
+    """As a lifetime, a negative value is a component that has failed by time 0."""
+
+    mean: Fraction
+    sd: Fraction
+    signed_parameters = ("mean",)
+
+    def support(self) -> tuple[Bound, Bound]:
+        return None, None
+
+    def split(self, x: acb) -> tuple[acb, acb]:
+        z = self._standard(x) / arb(2).sqrt()
+        return z.erfc() / 2, (-z).erfc() / 2
+
+    def density(self, x: acb) -> acb:
+        z = self._standard(x)
+        return (-z * z / 2).exp() / (_ball(self.sd) * (2 * arb.pi()).sqrt())
+
+    def _standard(self, x: acb) -> acb:
+        return (x - _ball(self.mean)) / _ball(self.sd)
+
+
+@dataclass(frozen=True, repr=False)
+class Lognormal(Distribution):
+    """Its logarithm is normal(mu, sigma)."""
+
+    mu: Fraction
+    sigma: Fraction
+    signed_parameters = ("mu",)
+
+    def split(self, x: acb) -> tuple[acb, acb]:
+        return Normal(self.mu, self.sigma).split(_log(x))
+
+    def density(self, x: acb) -> acb:
+        return Normal(self.mu, self.sigma).density(_log(x)) / x
+
+
+@dataclass(frozen=True, repr=False)
+class Pareto(Distribution):
+    """Survival (scale/x)^shape, for x above scale."""
+
+    shape: Fraction
+    scale: Fraction
+
+    def support(self) -> tuple[Bound, Bound]:
+        return self.scale, None
+
+    def split(self, x: acb) -> tuple[acb, acb]:
+        return _from_hazard(_ball(self.shape) * _log(x / _ball(self.scale)))
+
+    def density(self, x: acb) -> acb:
+        return _ball(self.shape) / x * self.split(x)[0]
+
+    def hazard_form(self) -> HazardForm:
+        return HazardForm(("pareto", self.scale), self.shape, Fraction(1))
+
+    def heavy_tail(self) -> Fraction:
+        return self.shape
+
+
+@dataclass(frozen=True, repr=False)
+class Kumaraswamy(Distribution):
+    """Survival (1 - x^a)^b, for x from 0 to 1."""
+
+    a: Fraction
+    b: Fraction
+
+    def support(self) -> tuple[Bound, Bound]:
+        return Fraction(0), Fraction(1)
+
+    def split(self, x: acb) -> tuple[acb, acb]:
+        power = self._power(x)
+        return _from_hazard(-_ball(self.b) * (-power).log1p() if power.real < 1 else acb("nan"))
+
+    def density(self, x: acb) -> acb:
+        power = self._power(x)
+        return _ball(self.a * self.b) * power / x * self.split(x)[0] / (1 - power)
+
+    def hazard_form(self) -> HazardForm:
+        return HazardForm(("kumaraswamy", self.a), self.b, Fraction(1))
+
+    def _power(self, x: acb) -> acb:
+        return (_ball(self.a) * _log(x)).exp()
+
+
+@dataclass(frozen=True, repr=False)
+class Lindley(Distribution):
+    """The generalized Lindley: gamma(alpha, theta) and gamma(beta, theta), mixed theta to 1."""
+
+    theta: Fraction
+    alpha: Fraction
+    beta: Fraction
+
+    def split(self, x: acb) -> tuple[acb, acb]:
+        first, second = (part.split(x) for part in self._parts())
+        return self._mixed(first[0], second[0]), self._mixed(first[1], second[1])
+
+    def density(self, x: acb) -> acb:
+        return self._mixed(*(part.density(x) for part in self._parts()))
+
+    def decay(self, t: arb) -> arb:
+        first, second = (part.decay(t) for part in self._parts())
+        return first.min(second)
+
+    def hazard_form(self) -> HazardForm | None:
+        return Gamma(self.alpha, self.theta).hazard_form() if self.alpha == self.beta else None
+
+    def _parts(self) -> tuple[Gamma, Gamma]:
+        return Gamma(self.alpha, self.theta), Gamma(self.beta, self.theta)
+
+    def _mixed(self, first: acb, second: acb) -> acb:
+        return (_ball(self.theta) * first + second) / _ball(1 + self.theta)
+
+
+DISTRIBUTIONS: dict[str, type[Distribution]] = {
+    kind.__name__.lower(): kind
+    for kind in (Exponential, Weibull, Gamma, Lognormal, Normal, Pareto, Kumaraswamy, Lindley)
+}
+
+
+def build_distribution(name: str, arguments: list[Any], named: dict[str, Any]) -> Distribution:
+    if name not in DISTRIBUTIONS:
+        raise InputError(f"unknown distribution '{excerpt(name)}'. {suggest(name, DISTRIBUTIONS)}")
+    try:
+        return DISTRIBUTIONS[name](*arguments, **named)
+    except TypeError:
+        parameters = ", ".join(field.name for field in fields(DISTRIBUTIONS[name]))
+        raise InputError(f"{name} is written {name}({parameters}).") from None
+
+
+def read_distribution(given: object) -> Distribution:
+    """From text such as "weibull(1/2, scale=4)"."""
+    if isinstance(given, Distribution):
+        return given
+    call = re.fullmatch(r"\s*(\w+)\s*\(([^()]*)\)\s*", given) if isinstance(given, str) else None
+    if not call:
+        raise InputError(
+            f"cannot read the distribution '{excerpt(given)}'. Write it like \"weibull(2, 100)\"."
+        )
+    parts = [part.rpartition("=") for part in call[2].split(",") if call[2].strip()]
+    named = {name.strip(): value.strip() for name, _, value in parts if name}
+    return build_distribution(call[1], [v.strip() for name, _, v in parts if not name], named)
+
+
+def read_distributions(given: object, segments: int, name: str) -> tuple[Distribution, ...]:
+    """One for each segment, from that many or from one for all."""
+    return per_segment([read_distribution(each) for each in as_list(given, name)], segments, name)
