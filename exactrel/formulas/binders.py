@@ -1,0 +1,78 @@
+"""Integral, diff and coefficient: each evaluates its body with a variable left symbolic."""
+
+from typing import TYPE_CHECKING, Any
+
+from flint import fmpq_mpoly
+
+from exactrel.arithmetic import calculus
+from exactrel.arithmetic.exponential import Exponential, Logarithm, NotExactError, terms_of
+from exactrel.arithmetic.rational_function import RationalFunction, parts
+from exactrel.formulas.arithmetics import Exact
+from exactrel.formulas.compiler import OUTER, Code, Environment, bind
+from exactrel.formulas.values import UndecidedError, is_off, whole
+
+if TYPE_CHECKING:
+    from exactrel.formulas.evaluator import Evaluator
+
+_CLASS = "Integral, diff and coefficient need polynomials, quotients and exp of linear terms"
+
+
+class Calculus:
+    def __init__(self, evaluator: "Evaluator") -> None:
+        self._evaluator = evaluator
+
+    def integral(self, body: Code, name: str, low: Any, high: Any, env: Environment) -> Any:
+        index, generator = self._unused(env)
+        if isinstance(low, float) or (isinstance(high, float) and not is_off(high)):
+            raise UndecidedError("only the upper limit of an Integral may be infinite")
+        value = body(bind(env, name, generator))
+        return calculus.integral(value, generator, index, low, None if is_off(high) else high)
+
+    def derivative(self, body: Code, name: str, env: Environment) -> Any:
+        index, generator = self._unused(env)
+        # A variable of the claim is seen by the functions that the body calls; a parameter is not.
+        is_outer = env[OUTER].get(name) is env[name]
+        inner = (
+            self._evaluator.rebound(env, {name: generator})
+            if is_outer
+            else bind(env, name, generator)
+        )
+        return calculus.substitute(calculus.derivative(body(inner), index), index, env[name])
+
+    def coefficient(self, body: Code, name: str, power: Any, env: Environment) -> Any:
+        power = whole(power, "the power in coefficient")
+        self._evaluator.spend(max(power, 0) * 100)
+        return calculus.series_coefficient(*self.series(body, name, env), power)
+
+    def series(self, body: Code, name: str, env: Environment) -> tuple[Any, int]:
+        """The body as a function of `name`, and the generator that stands for that."""
+        index, generator = self._unused(env)
+        return body(bind(env, name, generator)), index
+
+    def _unused(self, env: Environment) -> tuple[int, fmpq_mpoly]:
+        arithmetic = self._evaluator.arithmetic
+        if not isinstance(arithmetic, Exact):
+            raise OutsideCalculusError(_CLASS)
+        values = [*env.values(), *env[OUTER].values()]
+        used = {index for value in values for index in _generators_in(value)}
+        for index in arithmetic.spares:
+            if index not in used:
+                return index, arithmetic.ring.gen(index)
+        raise NotExactError
+
+
+class OutsideCalculusError(UndecidedError):
+    """Calculus is done only in exact arithmetic."""
+
+
+def _generators_in(value: Any) -> set[int]:
+    if isinstance(value, fmpq_mpoly):
+        return {index for index, degree in enumerate(value.degrees()) if degree > 0}
+    if isinstance(value, Logarithm):
+        return _generators_in(value.argument)
+    pieces: Any = ()
+    if isinstance(value, RationalFunction):
+        pieces = parts(value)
+    elif isinstance(value, Exponential):
+        pieces = [part for terms in terms_of(value) for term in terms for part in term]
+    return {index for piece in pieces for index in _generators_in(piece)}

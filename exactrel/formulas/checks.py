@@ -1,0 +1,126 @@
+"""Finds a formula's mistakes before it is evaluated, while their positions are at hand."""
+
+import inspect
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
+
+from exactrel.formulas.builtins import BUILTINS, FORMS
+from exactrel.formulas.library import Function, Library, complement_of, scoped_nodes
+from exactrel.formulas.measures import MEMBERS, measure_for, measure_names
+from exactrel.formulas.tree import Node
+from exactrel.support.errors import counted, suggest
+
+
+def check_calls(tree: Node, functions: dict[str, Function]) -> None:
+    """Every call must name something known, with arguments of the right shape."""
+    for _, node in tree.walk():
+        if node.kind == "call" and node.value in FORMS and node.value not in functions:
+            _check_form(node)
+    _check_placement(tree, None)
+    for _, node, _ in scoped_nodes(tree, frozenset()):
+        if node.kind == "call" and node.value not in FORMS:
+            _check_call(node, functions)
+        elif node.kind == "member":
+            _check_member(node)
+        for child in node.children:
+            _check_placement(child, node)
+
+
+def check_names(
+    trees: Sequence[Node], library: Library, known: Collection[str], advice: str, chances: bool
+) -> None:
+    """Every name must be `known`, the complement of one, or (if `chances`) some p or q."""
+    for name, node in library.free_names(*trees).items():
+        other = complement_of(name)
+        if name in known or name == "pi" or (other and (chances or other in known)):
+            continue
+        if name in library.functions or name in BUILTINS or measure_for(name):
+            raise node.error(f"{name} is a function, so it needs arguments in brackets.")
+        hint = suggest(name, {*known, *(("p", "q") if chances else ())})
+        if len(name) == 2 and all(each in known or complement_of(each) for each in name):
+            hint = f"For a product, write {name[0]}*{name[1]}."
+        raise node.error(f"unknown name '{name}'. {hint} {advice}".replace("  ", " "))
+
+
+def check_function_name(function: Function) -> None:
+    if function.name in FORMS or function.name in BUILTINS or measure_for(function.name):
+        raise function.body.error(f"{function.name} is built in. Give this function another name.")
+
+
+def _check_form(node: Node) -> None:
+    arguments = node.children
+    match node.value:
+        case "Piecewise":
+            fits = bool(arguments) and all(_is_tuple(each, 2) for each in arguments)
+        case "diff":
+            fits = len(arguments) == 2 and arguments[1].kind == "name"
+        case "coefficient":
+            fits = len(arguments) == 3 and arguments[1].kind == "name"
+        case _:
+            fits = len(arguments) > 1 and all(
+                _is_tuple(each, 3) and each.children[0].kind == "name" for each in arguments[1:]
+            )
+    if not fits:
+        raise node.error(f"{node.value} is written {FORMS[node.value]}.")
+
+
+def _is_tuple(node: Node, length: int) -> bool:
+    return node.kind == "tuple" and len(node.children) == length
+
+
+def _check_placement(node: Node, parent: Node | None) -> None:
+    called = parent.value if parent and parent.kind == "call" else ""
+    in_measure = bool(parent and (parent.kind in ("member", "keyword") or measure_for(called)))
+    if node.kind == "tuple" and (
+        called not in FORMS or (parent and node is parent.children[0] and called != "Piecewise")
+    ):
+        raise node.error("a comma in round brackets belongs to a call. A list is written [n1, n2].")
+    if node.kind in ("list", "text", "keyword") and not in_measure:
+        what = {"list": "a list", "text": "quoted text", "keyword": "a named argument"}[node.kind]
+        raise node.error(
+            f"{what} belongs only in the call of a measure. Group with round brackets."
+        )
+
+
+def _check_call(node: Node, functions: dict[str, Function]) -> None:
+    name, given = node.value, len(node.children)
+    if name in functions:
+        least = most = len(functions[name].parameters)
+    elif (measure := measure_for(name)) and not (name in BUILTINS and given == 1):
+        _check_arguments(node, name, measure, node.children)
+        return
+    elif name in BUILTINS:
+        least, most = BUILTINS[name].least, int(min(BUILTINS[name].most, 10**6))
+    else:
+        hint = suggest(name, [*functions, *BUILTINS, *FORMS, *measure_names()])
+        if not hint.startswith("Did"):
+            hint = f"Define it under [functions], or write {name}*(...) for a product."
+        raise node.error(f"unknown function '{name}'. {hint}")
+    if not least <= given <= most:
+        raise node.error(f"{name} takes {counted(least, 'argument')}, but it is given {given}.")
+
+
+def _check_member(node: Node) -> None:
+    owner = node.children[0]
+    members = MEMBERS.get(owner.value) if owner.kind == "call" else None
+    if members is None:
+        if node.value not in {name for each in MEMBERS.values() for name in each}:
+            raise node.error(f"nothing has a .{node.value}. For a product, write *.")
+    elif node.value not in members:
+        raise node.error(f"{owner.value} has no .{node.value}. {suggest(node.value, members)}")
+    else:
+        _check_arguments(node, node.value, members[node.value], node.children[1:])
+
+
+def _check_arguments(
+    node: Node, name: str, function: Callable[..., Any], arguments: Sequence[Node]
+) -> None:
+    signature = inspect.signature(function)
+    named = [each.value for each in arguments if each.kind == "keyword"]
+    shown = list(signature.parameters)[1:]
+    if len(set(named)) < len(named):
+        raise node.error(f"{name} is given one argument twice.")
+    try:
+        signature.bind(None, *range(len(arguments) - len(named)), **dict.fromkeys(named))
+    except TypeError as error:
+        raise node.error(f"{name}({', '.join(shown)}): {error}.") from None

@@ -1,0 +1,228 @@
+"""Lifetime and stress-strength measures inside a formula. The second method is SciPy's."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from flint import acb, arb, fmpq, fmpq_mpoly_ctx
+
+from exactrel.arithmetic.enclosure import enclose, to_ball
+from exactrel.arithmetic.rational import to_fmpq
+from exactrel.engines import enumeration
+from exactrel.formulas.measures.context import (
+    Context,
+    approximately,
+    enclosed,
+    lifted,
+    listed,
+    row,
+)
+from exactrel.formulas.measures.systems import counts, reliability
+from exactrel.formulas.values import rational, whole
+from exactrel.measures import lifetime, stress
+from exactrel.systems.distributions import read_distribution, read_distributions
+
+_BALLS = "ball arithmetic"
+_SCIPY = "SciPy"
+
+
+def cdf(context: Context, distribution: Any, x: Any) -> Any:
+    read, point = read_distribution(distribution), rational(x, "the argument of cdf")
+    if context.independent:
+        return _from_scipy(context, lambda quadrature: quadrature.split(read, float(point))[1])
+    context.methods[_BALLS] = None
+    return enclosed(context, lambda digits: enclose(lambda: read.split_at(point)[1], digits))
+
+
+def pdf(context: Context, distribution: Any, x: Any) -> Any:
+    read, point = read_distribution(distribution), rational(x, "the argument of pdf")
+    lowest, highest = read.support()
+    if (lowest is not None and point < lowest) or (highest is not None and point > highest):
+        return 0
+    if context.independent:
+        return _from_scipy(context, lambda quadrature: quadrature.density(read, float(point)))
+    context.methods[_BALLS] = None
+    return enclosed(context, lambda d: enclose(lambda: read.density(acb(to_ball(point))).real, d))
+
+
+def reliability_at(
+    context: Context,
+    system: Any,
+    n: Any,
+    life: Any,
+    time: Any,
+    good: Any = False,
+    circular: Any = False,
+) -> Any:
+    lives = read_distributions(listed(life), len(listed(n)), "life")
+    if rates := lifetime.exponential_rates(lives):
+        survivals = [
+            context.arithmetic.function("exp", [-lifted(context, r) * time]) for r in rates
+        ]
+        return reliability(context, system, n, survivals, None, good, circular)
+    failures = [cdf(context, each, time) for each in lives]
+    return reliability(context, system, n, None, failures, good, circular)
+
+
+def mttf(
+    context: Context, system: Any, n: Any, life: Any, good: Any = False, circular: Any = False
+) -> Any:
+    read, lengths = row(system, n, good, circular)
+    lives = read_distributions(listed(life), len(lengths), "life")
+    rates = lifetime.exponential_rates(lives)
+    if context.independent:
+        working = counts(context, read, lengths)
+        if rates:
+            return lifted(context, _term_by_term(working, lengths, rates))
+
+        def survival(quadrature: Any) -> Any:
+            def at(t: Any) -> Any:
+                pairs = [quadrature.split(each, t) for each in lives]
+                return enumeration.probability(working, lengths, pairs, 1.0) + 0 * t
+
+            return quadrature.integral(at, 0.0, lives)
+
+        return _from_scipy(context, survival)
+
+    def compute(digits: int) -> Any:
+        return lifetime.mttf(
+            read.pattern, lengths, life=lives, good=good, circular=circular, digits=digits
+        )
+
+    context.methods["transfer matrices" if rates else _BALLS] = None
+    return lifted(context, compute(1)) if rates else enclosed(context, compute)
+
+
+class Stress:
+    def __init__(
+        self,
+        context: Context,
+        system: Any,
+        n: Any,
+        strength: Any,
+        stress: Any,
+        good: Any = False,
+        circular: Any = False,
+    ) -> None:
+        self._context = context
+        self._system, self._lengths = row(system, n, good, circular)
+        self._strengths = read_distributions(listed(strength), len(self._lengths), "strength")
+        self._stresses = read_distributions(listed(stress), len(self._lengths), "stress")
+
+    def reliability(self) -> Any:
+        return self._chance("reliability")
+
+    def unreliability(self) -> Any:
+        return self._chance("unreliability")
+
+    def _chance(self, field: str) -> Any:
+        context = self._context
+        ratios = list(map(stress.rational_ratio, self._strengths, self._stresses))
+        is_exact = all(ratio is not None for ratio in ratios)
+        if context.independent:
+            value = self._from_counts(ratios) if is_exact else self._by_quadrature()
+            return value if field == "reliability" else 1 - value
+
+        def compute(digits: int) -> Any:
+            model = self._system, self._lengths, self._strengths, self._stresses
+            return getattr(stress.StressStrength(*model, digits), field)
+
+        context.methods["transfer matrices" if is_exact else _BALLS] = None
+        return lifted(context, compute(1)) if is_exact else enclosed(context, compute)
+
+    def _from_counts(self, ratios: Sequence[Any]) -> Any:
+        def moment(segment: int, holding: int) -> Any:
+            failing = self._lengths[segment] - holding
+            return sum(
+                (-1) ** j * math.comb(failing, j) / ((holding + j) * ratios[segment] + 1)
+                for j in range(failing + 1)
+            )
+
+        return lifted(self._context, fmpq(self._summed(moment)))
+
+    def _by_quadrature(self) -> Any:
+        def compute() -> Any:
+            from exactrel.engines import quadrature
+
+            def moment(i: int, holding: int) -> arb:
+                pair = self._strengths[i], self._stresses[i]
+                return arb(*quadrature.stress_moment(*pair, holding, self._lengths[i] - holding))
+
+            return arb(self._summed(moment))
+
+        self._context.methods[_SCIPY] = None
+        return approximately(self._context, compute)
+
+    def _summed(self, moment: Any) -> Any:
+        working = counts(self._context, self._system, self._lengths)
+        return sum(
+            count * math.prod(moment(*each) for each in enumerate(key))
+            for key, count in working.items()
+        )
+
+
+class SimulatedCell(Exception):
+    """Carries a simulation's value out of the formula: it has no place in exact arithmetic."""
+
+    def __init__(self, value: float, standard_error: float) -> None:
+        super().__init__(value, standard_error)
+        self.value, self.standard_error = value, standard_error
+
+
+class Simulation:
+    """The plug-in estimator of `stress`, from `runs` sets of samples of that `size`."""
+
+    def __init__(
+        self,
+        context: Context,
+        system: Any,
+        n: Any,
+        strength: Any,
+        stress: Any,
+        size: Any,
+        runs: Any,
+        good: Any = False,
+        circular: Any = False,
+    ) -> None:
+        from exactrel.measures.simulation import simulate  # SciPy is slow to import
+
+        read, lengths = row(system, n, good, circular)
+        stresses = read_distributions(listed(stress), len(lengths), "stress")
+        sizes = whole(size, "size"), whole(runs, "runs")
+        self._study = simulate(read, lengths, read_distribution(strength), stresses, *sizes)
+
+    def mean(self) -> Any:
+        raise SimulatedCell(self._study.mean.value, self._study.mean.standard_error)
+
+    def mse(self) -> Any:
+        raise SimulatedCell(self._study.mse.value, self._study.mse.standard_error)
+
+
+def _from_scipy(context: Context, compute: Any) -> Any:
+    def ball() -> arb:
+        from exactrel.engines import quadrature
+
+        found = compute(quadrature)
+        value, error = (
+            found if isinstance(found, tuple) else (found, quadrature.RELATIVE_ERROR * abs(found))
+        )
+        return arb(float(value), float(error) + 1e-300)
+
+    context.methods[_SCIPY] = None
+    return approximately(context, ball)
+
+
+def _term_by_term(
+    working: enumeration.Counts, lengths: Sequence[int], rates: Sequence[Fraction]
+) -> Any:
+    ring = fmpq_mpoly_ctx.get(("x", len(lengths)), "lex")
+    pairs = [(x, 1 - x) for x in ring.gens()]
+    survival = enumeration.probability(working, lengths, pairs, ring.constant(1))
+    return sum(
+        (
+            c / sum(e * to_fmpq(rate) for e, rate in zip(powers, rates, strict=True))
+            for powers, c in survival.terms()
+        ),
+        fmpq(0),
+    )

@@ -1,0 +1,83 @@
+"""What a formula's values may be, and the ways in which evaluating one can fail."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+from flint import arb, fmpq, fmpq_mpoly, fmpz
+
+from exactrel.arithmetic.exponential import Exponential, Logarithm, NotExactError
+from exactrel.arithmetic.rational import to_fraction
+from exactrel.support.errors import excerpt
+
+OFF = math.inf
+"""oo: an infinite limit, or a rule that is off."""
+
+
+class UndefinedError(ArithmeticError):
+    """The formula has no value here, as with a division by zero. Inside its range, that refutes."""
+
+
+class UndecidedError(ArithmeticError):
+    """The formula may have a value, but it cannot be found with certainty."""
+
+
+def is_off(value: Any) -> bool:
+    return isinstance(value, float) and value == OFF
+
+
+def simplest(value: Any) -> Any:
+    """A constant polynomial as a rational, and a whole rational as an int."""
+    if isinstance(value, fmpq_mpoly) and value.is_constant():
+        value = value.leading_coefficient()
+    return int(value) if isinstance(value, fmpq | fmpz) and value.denominator == 1 else value
+
+
+def real(value: Any, role: str) -> Any:
+    """A value that can be ordered: an int, Fraction, float or ball."""
+    if type(value) is int:
+        return value
+    value = simplest(value)
+    if isinstance(value, Exponential | Logarithm):
+        raise NotExactError
+    if isinstance(value, fmpq):
+        return to_fraction(value)
+    if type(value) is int or isinstance(value, float | arb):
+        return value
+    raise UndefinedError(f"{role} must be a number, but it is {excerpt(value)}")
+
+
+def rational(value: Any, role: str) -> Fraction:
+    number = real(value, role)
+    if isinstance(number, arb):
+        raise UndecidedError(f"{role} must be rational")
+    if isinstance(number, float) and not math.isfinite(number):
+        raise UndefinedError(f"{role} must be finite")
+    return Fraction(number)
+
+
+def whole(value: Any, role: str) -> int:
+    if type(value) is int:
+        return value
+    number = rational(value, role)
+    if number.denominator != 1:
+        raise UndefinedError(f"{role} must be a whole number, but it is {excerpt(number)}")
+    return number.numerator
+
+
+def sign_of_difference(left: Any, right: Any) -> int:
+    a, b = real(left, "a compared value"), real(right, "a compared value")
+    if isinstance(a, arb) or isinstance(b, arb):
+        a, b = arb(simplest(left)), arb(simplest(right))
+        if not (a < b or a > b or a == b):
+            raise UndecidedError("two compared values are too close to order")
+    return int(a > b) - int(a < b)
+
+
+def key_of(value: Any) -> Any:
+    """A hashable stand-in, for memoising."""
+    if isinstance(value, int | float | fmpq):
+        return value
+    if isinstance(value, arb):
+        return value.mid().str(10_000, radius=False), value.rad().str(10)
+    return type(value), str(value)
