@@ -1,0 +1,165 @@
+"""Judges the printed cells of a table against their exact values."""
+
+from dataclasses import replace
+
+from exactrel.arithmetic.reading import PrintedNumber
+from exactrel.formulas.measures.lifetimes import SimulatedCell
+from exactrel.formulas.numeric import Computed, NumericFormula, bounds_of, may_be_equal
+from exactrel.formulas.tree import Node
+from exactrel.formulas.values import UndecidedError, UndefinedError
+from exactrel.support.errors import InputError, LimitError
+from exactrel.support.progress import track
+from exactrel.verify.causes import explain
+from exactrel.verify.claims import ClaimedTable, Reading, Source, TableRow
+from exactrel.verify.ranges import plain
+from exactrel.verify.results import AnyResult, CellResult, CellVerdict, Evidence, FormulaResult
+from exactrel.verify.rounding import judge
+
+STANDARD_ERRORS = 4
+"""A simulated cell further off than this is inconsistent: a chance of 1 in 16,000 if normal."""
+
+_MOST_DIGITS = 160
+
+
+def check_table(
+    source: Source, table: ClaimedTable, digits: int, confirm_all: bool
+) -> list[AnyResult]:
+    """Results in row order. A cell that does not match always goes to a second method."""
+    formulas = {name: NumericFormula(tree, source.library) for name, tree in table.checks.items()}
+    results: list[AnyResult] = []
+    for row in track(table.rows, table.label, len(table.rows)):
+        for column in [*row.printed, *table.conditions]:
+            try:
+                if column in formulas:
+                    results.append(
+                        _cell(source, table, row, column, formulas[column], digits, confirm_all)
+                    )
+                else:
+                    results.append(_condition(source, table, row, column, digits))
+            except (UndefinedError, LimitError) as error:
+                kind = LimitError if isinstance(error, LimitError) else InputError
+                where = f"{source.id}, {table.label}, {row.label}, column {column}"
+                raise kind(f"{where} cannot be computed: {str(error).rstrip('.')}.") from None
+    return explain(source, table, results)
+
+
+def _cell(
+    source: Source,
+    table: ClaimedTable,
+    row: TableRow,
+    column: str,
+    formula: NumericFormula,
+    digits: int,
+    confirm_all: bool,
+) -> CellResult:
+    printed = row.printed[column]
+    result = CellResult(
+        *_heading(source, table, row, column), "undecided", printed.text, None, row.number, column
+    )
+    try:
+        verdict, computed = _decide(formula, row, printed, digits)
+    except SimulatedCell as simulated:
+        return _simulated(result, printed, simulated)
+    except UndecidedError as error:
+        return replace(result, reason=str(error))
+    result = replace(result, verdict=verdict, computed=computed.value, methods=computed.methods)
+    if verdict == "undecided":
+        return replace(result, reason="its enclosure straddles a rounding boundary")
+    if verdict == "match" and not confirm_all:
+        return result
+    try:
+        return replace(result, confirmed_by=_confirmation(formula, row, computed))
+    except UndecidedError as error:
+        return replace(result, verdict="undecided", reason=str(error))
+
+
+def _heading(
+    source: Source, table: ClaimedTable, row: TableRow, column: str
+) -> tuple[str, str, str, Reading, bool, str]:
+    label = f"{table.label}, {table.headings.get(column, column)}, {row.label}"
+    erratum = table.errata.get((row.number, column))
+    return (
+        source.id,
+        table.cell_id(row, column),
+        label,
+        table.reading,
+        erratum is not None,
+        erratum or "",
+    )
+
+
+def _decide(
+    formula: NumericFormula, row: TableRow, printed: PrintedNumber, digits: int
+) -> tuple[CellVerdict, Computed]:
+    while True:
+        computed = formula.at(row.variables, digits)
+        verdict = judge(printed, computed.value)
+        if verdict != "undecided" or 2 * digits > _MOST_DIGITS:
+            return verdict, computed
+        digits *= 2
+
+
+def _confirmation(formula: NumericFormula, row: TableRow, computed: Computed) -> tuple[str, ...]:
+    """The second methods that agree. Raises UndecidedError if they do not."""
+    try:
+        second = formula.at(row.variables, 20, independent=True) if computed.methods else computed
+    except (LimitError, UndecidedError):
+        return ()
+    if not may_be_equal(computed.value, second.value):
+        engines = " and ".join(computed.methods + second.methods)
+        raise UndecidedError(f"the engines ({engines}) disagree, which is a fault in exactrel")
+    return second.methods
+
+
+def _simulated(result: CellResult, printed: PrintedNumber, simulated: SimulatedCell) -> CellResult:
+    gap = max(abs(float(printed.value) - simulated.value) - float(printed.unit or 0) / 2, 0)
+    # A larger mean square error has a larger spread too, which the rerun alone would not show.
+    spread = max(1, abs(float(printed.value)) / max(abs(simulated.value), 1e-300))
+    distance = gap / max(simulated.standard_error * spread, 1e-300)
+    return replace(
+        result,
+        verdict="consistent" if distance <= STANDARD_ERRORS else "inconsistent",
+        computed=simulated.value,
+        methods=("seeded simulation",),
+        reason=f"{distance:.1f} standard errors from the rerun",
+    )
+
+
+def _condition(
+    source: Source, table: ClaimedTable, row: TableRow, name: str, digits: int
+) -> FormulaResult:
+    """A requirement on a row, such as a plan's own bound on its risk."""
+    tree = table.conditions[name]
+    evidence = Evidence("undecided", 1, row.label)
+    try:
+        formula = NumericFormula(tree, source.library)
+        computed = formula.at(row.variables, digits)
+        confirmed = _confirmation(formula, row, computed)
+    except (UndecidedError, SimulatedCell) as error:
+        return FormulaResult(
+            *_heading(source, table, row, name), replace(evidence, reason=str(error))
+        )
+    evidence = replace(
+        evidence, methods=computed.methods + confirmed, confirmed_cases=int(bool(confirmed))
+    )
+    if tree.kind not in ("compare", "logic", "not"):
+        raise tree.error("a requirement must be a comparison, such as accept < 0.05.")
+    if bounds_of(computed.value)[0]:
+        return FormulaResult(
+            *_heading(source, table, row, name), replace(evidence, verdict="holds")
+        )
+    case: dict[str, int | str] = {
+        name: value for name, value in plain(row.variables).items() if isinstance(value, int)
+    }
+    reason = _sides(tree, source, row) if tree.kind == "compare" else None
+    evidence = replace(evidence, verdict="refuted", failures=1, counterexample=case, reason=reason)
+    return FormulaResult(*_heading(source, table, row, name), evidence)
+
+
+def _sides(comparison: Node, source: Source, row: TableRow) -> str:
+    def shown(side: Node) -> str:
+        value = NumericFormula(side, source.library).at(row.variables, 10).value
+        return f"{float(value):.6g}"
+
+    left, right = map(shown, comparison.children)
+    return f"{left} {comparison.value} {right} is false"

@@ -1,0 +1,122 @@
+"""Reads a [[table]] of a claim file."""
+
+from fractions import Fraction
+from typing import Any
+
+from exactrel.arithmetic.rational import to_fmpq
+from exactrel.arithmetic.reading import read_integer, read_number, read_printed
+from exactrel.formulas.checks import check_calls, check_names
+from exactrel.formulas.library import Library
+from exactrel.formulas.tree import Node
+from exactrel.formulas.values import OFF, simplest
+from exactrel.support.errors import counted, suggest
+from exactrel.tables import cells
+from exactrel.verify.claim_file.section import Section
+from exactrel.verify.claims import ClaimedTable, TableRow
+
+TABLE_KEYS = (
+    *("id", "label", "columns", "rows", "check", "require", "set"),
+    *("headings", "errata", "reading", "note"),
+)
+
+
+def read_table(section: Section, library: Library) -> ClaimedTable:
+    columns = section.get("columns", list)
+    if not all(isinstance(name, str) for name in columns) or len(set(columns)) < len(columns):
+        raise section.error("columns must list distinct names in quotes.")
+    checks, conditions = (_expressions(section, key, library) for key in ("check", "require"))
+    if not checks and not conditions:
+        raise section.error('check is missing. Write check = { R = "reliability(...)" }.')
+    for name in checks:
+        if name not in columns:
+            raise section.error(f"check names {name}, which is no column. {suggest(name, columns)}")
+    constants = {
+        name: _variable(str(value), f"{section.label}, set {name}")
+        for name, value in section.get("set", dict, {}).items()
+    }
+    if twice := (constants.keys() | conditions.keys()) & set(columns):
+        raise section.error(f"{min(twice)} is a column, so set and require cannot use that name.")
+    parameters = [name for name in columns if name not in checks]
+    trees = [*checks.values(), *conditions.values()]
+    advice = "A table's variable needs a column, or a value in set."
+    check_names(trees, library, [*parameters, *constants], advice, chances=False)
+    grid = [_texts(section, n, row, columns) for n, row in enumerate(section.get("rows", list), 1)]
+    if not grid:
+        raise section.error("rows is empty, so nothing would be checked.")
+    rows = tuple(_row(section, n, texts, checks, constants) for n, texts in enumerate(grid, 1))
+    return ClaimedTable(
+        section.id(),
+        section.prose("label") or section.id(),
+        rows,
+        checks,
+        conditions,
+        {name: str(text) for name, text in section.get("headings", dict, {}).items()},
+        _errata(section, rows, conditions),
+        section.reading(),
+        section.prose("note"),
+        (tuple(columns), *(tuple(texts.values()) for texts in grid)),
+    )
+
+
+def variable_from(value: Fraction | None) -> Any:
+    """A parameter as formulas see it. None is a rule that is off."""
+    return OFF if value is None else simplest(to_fmpq(value))
+
+
+def _variable(text: str, where: str) -> Any:
+    return variable_from(None if text.lower() in {*cells.OFF, "oo"} else read_number(text, where))
+
+
+def _expressions(section: Section, key: str, library: Library) -> dict[str, Node]:
+    given = section.get(key, dict, {})
+    trees = {name: section.parsed(text, f"{key} {name}") for name, text in given.items()}
+    for tree in trees.values():
+        check_calls(tree, library.functions)
+    return trees
+
+
+def _texts(section: Section, number: int, row: object, columns: list[str]) -> dict[str, str]:
+    if not isinstance(row, list) or len(row) != len(columns):
+        raise section.error(f"row {number} must be a list of {counted(len(columns), 'cell')}.")
+    return {name: str(cell).strip() for name, cell in zip(columns, row, strict=True)}
+
+
+def _row(
+    section: Section,
+    number: int,
+    texts: dict[str, str],
+    checks: dict[str, Node],
+    constants: dict[str, Any],
+) -> TableRow:
+    where = f"{section.label}, row {number}, column"
+    variables = {n: _variable(text, f"{where} {n}") for n, text in texts.items() if n not in checks}
+    printed = {
+        name: read_printed(text, f"{where} {name}")
+        for name, text in texts.items()
+        if name in checks and text and text not in cells.DASHES
+    }
+    label = f"row {number}"
+    if len(variables) == 1:
+        label = next(f"{name}={texts[name]}" for name in variables)
+    return TableRow(number, label, constants | variables, printed)
+
+
+def _errata(
+    section: Section, rows: tuple[TableRow, ...], conditions: dict[str, Node]
+) -> dict[tuple[int, str], str]:
+    errata = {}
+    for index, content in enumerate(section.get("errata", list, []), 1):
+        entry = Section(
+            content, f"{section.label}, erratum {index}", ("row", "column", "printed", "note")
+        )
+        number, column = (
+            read_integer(entry.get("row", int), f"{entry.label}: row", 1),
+            entry.get("column", str),
+        )
+        if number > len(rows) or column not in {*rows[number - 1].printed, *conditions}:
+            raise entry.error(f"row {number} has no checked cell or requirement {column}.")
+        # A record is of one printed value, and does not excuse another in its place.
+        cell = rows[number - 1].printed.get(column)
+        if cell is None or cell.text == str(entry.content.get("printed", cell.text)):
+            errata[number, column] = entry.prose("note")
+    return errata

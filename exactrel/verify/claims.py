@@ -1,0 +1,77 @@
+"""A claim file's contents: a paper's formulas and tables, as data."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from exactrel.arithmetic.reading import PrintedNumber
+from exactrel.formulas.library import Library
+from exactrel.formulas.tree import Node
+from exactrel.verify.ranges import Case, Domain
+
+Reading = Literal["clear", "reconstructed"]
+
+
+@dataclass(frozen=True)
+class Formula:
+    id: str
+    label: str
+    printed: Node
+    equals: Node
+    domain: Domain
+    symbols: tuple[str, ...]
+    """The free symbols of all its forms, each p standing for its q too."""
+    corrected: Node | None = None
+    erratum: str = ""
+    reading: Reading = "clear"
+    note: str = ""
+    defines: str | None = None
+    """The name under which other claims call it."""
+
+    @property
+    def is_recorded(self) -> bool:
+        """Whether the file says that the printed form is wrong."""
+        return bool(self.corrected or self.erratum)
+
+
+@dataclass(frozen=True)
+class TableRow:
+    number: int
+    label: str
+    variables: Case
+    printed: dict[str, PrintedNumber]
+
+
+@dataclass(frozen=True)
+class ClaimedTable:
+    id: str
+    label: str
+    rows: tuple[TableRow, ...]
+    checks: dict[str, Node]
+    """For each checked column, the expression that its cells claim to equal."""
+    conditions: dict[str, Node] = field(default_factory=dict)
+    headings: dict[str, str] = field(default_factory=dict)
+    errata: dict[tuple[int, str], str] = field(default_factory=dict)
+    """The recorded failures by row and column, each with its note."""
+    reading: Reading = "clear"
+    note: str = ""
+    grid: tuple[tuple[str, ...], ...] = ()
+    """The header and rows as printed, for reports."""
+
+    def cell_id(self, row: TableRow, column: str) -> str:
+        return f"{self.id}.{row.number}.{column}"
+
+
+@dataclass(frozen=True)
+class Source:
+    id: str
+    reference: str
+    library: Library
+    formulas: tuple[Formula, ...] = ()
+    tables: tuple[ClaimedTable, ...] = ()
+    unchecked: tuple[tuple[str, str], ...] = ()
+    """What has no claim: a label and the reason."""
+    note: str = ""
+
+    def as_printed(self) -> Library:
+        """The functions with no correction applied, as the authors had them."""
+        return self.library.with_bodies({f.defines: f.printed for f in self.formulas if f.defines})

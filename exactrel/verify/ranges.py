@@ -1,0 +1,157 @@
+"""The cases over which a formula is claimed."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from flint import fmpq
+
+from exactrel.arithmetic.exponential import NotExactError
+from exactrel.formulas.arithmetics import Arithmetic
+from exactrel.formulas.builtins import truth
+from exactrel.formulas.evaluator import Evaluator
+from exactrel.formulas.library import Library
+from exactrel.formulas.parser import parse
+from exactrel.formulas.text import to_text
+from exactrel.formulas.tree import Node, number, whole_value
+from exactrel.formulas.values import UndefinedError, is_off, whole
+from exactrel.support.errors import InputError, LimitError
+
+Case = dict[str, Any]
+"""A value for each variable: an int, another exact rational, or OFF."""
+
+MAX_CASES = 100_000
+OPEN_SPAN = 16
+"""How many values of an open range are checked even without a proof."""
+
+
+@dataclass(frozen=True)
+class Range:
+    """From `low` to `high`, without end if `high` is None; or else the listed `values`."""
+
+    name: str
+    low: Node | None = None
+    high: Node | None = None
+    values: tuple[Node, ...] = ()
+
+    @property
+    def is_open(self) -> bool:
+        return self.low is not None and self.high is None
+
+    @property
+    def trees(self) -> list[Node]:
+        return [tree for tree in (self.low, self.high, *self.values) if tree]
+
+    def __str__(self) -> str:
+        if self.low is None:
+            return f"{self.name} = {', '.join(map(to_text, self.values))}"
+        return f"{self.name} = {to_text(self.low)}..{to_text(self.high) if self.high else ''}"
+
+
+@dataclass(frozen=True)
+class Domain:
+    label: str
+    ranges: tuple[Range, ...]
+    when: Node | None = None
+
+    @property
+    def names(self) -> list[str]:
+        return [each.name for each in self.ranges]
+
+    def cases(self, library: Library) -> list[Case]:
+        """Smallest first."""
+        evaluator = Evaluator(library, Arithmetic())
+        cases: list[Case] = [{}]
+        try:
+            for each in self.closed().ranges:
+                spans = [_values(each, case, evaluator) for case in cases]
+                if sum(map(_count, spans)) > MAX_CASES:
+                    raise LimitError(
+                        f"{self.label}: where has more than the limit of {MAX_CASES:,} cases."
+                    )
+                cases = [
+                    {**c, each.name: v} for c, span in zip(cases, spans, strict=True) for v in span
+                ]
+            if self.when:
+                cases = [case for case in cases if truth(evaluator.evaluate(self.when, case))]
+        except (UndefinedError, NotExactError) as error:
+            reason = str(error) or "a value is not rational"
+            raise InputError(f"{self.label}: in where or when, {reason}.") from None
+        if not cases:
+            raise InputError(
+                f"{self.label}: the range {self} is empty, so nothing would be checked."
+            )
+        return sorted(cases, key=size_of)
+
+    def closed(self) -> "Domain":
+        """With each open range cut to the part that is always checked."""
+        span = OPEN_SPAN if sum(each.is_open for each in self.ranges) < 2 else OPEN_SPAN // 2
+        ranges = [
+            replace(each, high=_plus(each.low, span - 1)) if each.low and each.is_open else each
+            for each in self.ranges
+        ]
+        return replace(self, ranges=tuple(ranges))
+
+    def widened(self) -> "Domain":
+        """With room added past each upper limit that is a mere number."""
+        extra = 2 if len(self.ranges) <= 3 else 1
+
+        def wider(each: Range) -> Range:
+            high = whole_value(each.high) if each.high else None
+            low = whole_value(each.low) if each.low else None
+            if high is None or (low is not None and high - low < 2):
+                return each
+            return replace(each, high=number(high + extra))
+
+        return replace(self, ranges=tuple(map(wider, self.closed().ranges)))
+
+    def __str__(self) -> str:
+        text = "; ".join(map(str, self.ranges)) or "one case"
+        return f"{text}; when {to_text(self.when)}" if self.when else text
+
+
+def read_range(name: str, given: object, label: str) -> Range:
+    """From "1..5", "k..", one value, or a list of values."""
+    if isinstance(given, list):
+        return Range(name, values=tuple(parse(str(value), label) for value in given))
+    low, dots, high = str(given).partition("..")
+    if not dots:
+        return Range(name, values=(parse(low, label),))
+    if high.startswith("."):
+        raise InputError(f'{label}: write a range with two dots, like "1..5".')
+    is_open = high.strip() in ("", "oo", "∞")
+    return Range(name, parse(low, label), None if is_open else parse(high, label))
+
+
+def size_of(case: Mapping[str, Any]) -> tuple[float, ...]:
+    sizes = [1e9 if is_off(value) else float(abs(value)) for value in case.values()]
+    return sum(sizes), *sizes
+
+
+def plain(case: Mapping[str, Any]) -> dict[str, int | str]:
+    """For reports: a value that is not an integer becomes text."""
+    return {n: v if type(v) is int else "oo" if is_off(v) else str(v) for n, v in case.items()}
+
+
+def case_text(case: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name}={value}" for name, value in plain(case).items())
+
+
+def _plus(tree: Node, amount: int) -> Node:
+    value = whole_value(tree)
+    terms = tree.children if tree.kind == "add" else (tree,)
+    return Node("add", "", (*terms, number(amount))) if value is None else number(value + amount)
+
+
+def _count(span: Sequence[Any]) -> int:
+    return max(span.stop - span.start, 0) if isinstance(span, range) else len(span)
+
+
+def _values(each: Range, case: Case, evaluator: Evaluator) -> Sequence[Any]:
+    def evaluated(trees: Sequence[Node]) -> Iterator[Any]:
+        return (evaluator.evaluate(tree, case) for tree in trees)
+
+    if each.low is None:
+        return [v if isinstance(v, fmpq) or is_off(v) else int(v) for v in evaluated(each.values)]
+    low, high = (whole(end, f"a limit of {each.name}") for end in evaluated(each.trees))
+    return range(low, high + 1)

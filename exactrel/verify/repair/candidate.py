@@ -1,0 +1,155 @@
+"""A formula and its functions with some edits applied, and the quick test of one."""
+
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from exactrel.arithmetic.exponential import NotExactError
+from exactrel.formulas.arithmetics import PRIME, Modular
+from exactrel.formulas.evaluator import Evaluator
+from exactrel.formulas.library import Library, with_complements
+from exactrel.formulas.measures import MEASURES
+from exactrel.formulas.measures.lifetimes import SimulatedCell
+from exactrel.formulas.tree import Node
+from exactrel.formulas.values import UndecidedError, UndefinedError
+from exactrel.support.errors import InputError
+from exactrel.verify.claims import Source
+from exactrel.verify.identity import Identity
+from exactrel.verify.ranges import Case
+from exactrel.verify.repair.edits import Edit, Vocabulary, edits_of
+
+PRINTED = ""
+"""Stands for the printed form among the names of functions."""
+
+# An edit can make a sum huge or a recursion endless, and must then fail quickly.
+_STEP_LIMIT = 30_000
+_DEPTH_LIMIT = 400
+
+
+@dataclass(frozen=True)
+class Candidate:
+    trees: dict[str, Node]
+    edits: tuple[tuple[str, Edit], ...] = ()
+
+    @property
+    def cost(self) -> int:
+        return sum(edit.cost for _, edit in self.edits)
+
+    def edited(self, target: str, edit: Edit) -> "Candidate":
+        tree = self.trees[target].replaced(edit.path, edit.new)
+        return Candidate(self.trees | {target: tree}, (*self.edits, (target, edit)))
+
+
+class Workshop:
+    """Makes the edits of one claim, and evaluates them at a random point modulo a prime."""
+
+    def __init__(self, source: Source, identity: Identity, trial_cases: Sequence[Case]) -> None:
+        self.identity = identity
+        claim, self.library = identity.claim, source.library
+        self.original = Candidate({PRINTED: claim.printed} | _editable(source, identity))
+        integers = [name for name, value in trial_cases[0].items() if type(value) is int]
+        others = [*claim.symbols, *(name for name in claim.domain.names if name not in integers)]
+        self._words = Vocabulary(integers, sorted(with_complements(others)), self.library)
+        self._stale = {
+            function.name
+            for function in self.library.functions.values()
+            if any(
+                f.name in self.original.trees
+                for f in self.library.reachable(Node("call", function.name))
+            )
+        }
+        generator = random.Random(0)
+        self._modular = Modular()
+        point = {name: self._modular.residue(generator.randrange(PRIME)) for name in claim.symbols}
+        self._residues = Evaluator(self.library, self._modular, point)
+        self._truths: dict[tuple[Any, ...], Any] = {}
+        self.is_modular = self._has_residues(trial_cases)
+
+    def edits(self, candidate: Candidate) -> Iterator[tuple[str, Edit]]:
+        for target, tree in candidate.trees.items():
+            parameters = self.library.functions[target].parameters if target else ()
+            yield from ((target, edit) for edit in edits_of(tree, parameters, self._words))
+
+    def exact_evaluator(self, candidate: Candidate) -> Evaluator:
+        return self._variant(self.identity.evaluator, candidate)
+
+    def residuals(self, candidate: Candidate, cases: Sequence[Case]) -> Iterator[Any]:
+        """For each case, claimed minus true: 0 if it passes, and None if it has no number."""
+        evaluator = self._variant(
+            self._residues if self.is_modular else self.identity.evaluator, candidate
+        )
+        evaluator.step_limit, evaluator.depth_limit = _STEP_LIMIT, _DEPTH_LIMIT
+        tree = candidate.trees[PRINTED]
+        for case in cases:
+            try:
+                if self.is_modular:
+                    yield self._modular.residue(evaluator.evaluate(tree, case)) - self.truth(case)
+                else:
+                    yield 0 if self.identity.compare(tree, case, evaluator).equal else None
+            except (ArithmeticError, InputError, TypeError, ValueError, SimulatedCell):
+                yield None
+
+    def truth(self, case: Case) -> Any:
+        key = tuple(case.values())
+        if key not in self._truths:
+            value = self._residues.evaluate(self.identity.claim.equals, case)
+            self._truths[key] = self._modular.residue(value)
+        return self._truths[key]
+
+    def _has_residues(self, cases: Sequence[Case]) -> bool:
+        """exp, integrals and enclosures have no meaning modulo a prime."""
+        for case in cases:
+            try:
+                self.truth(case)
+                self._residues.evaluate(self.original.trees[PRINTED], case)
+            except (NotExactError, UndecidedError, TypeError):
+                return False
+            except UndefinedError:
+                continue
+        return not {"exp", "log"} & set(self.library.called_names(*self.original.trees.values()))
+
+    def _variant(self, base: Evaluator, candidate: Candidate) -> Evaluator:
+        """An evaluator of the candidate that shares what its edits cannot have changed."""
+        bodies = {target: candidate.trees[target] for target, _ in candidate.edits if target}
+        library = (
+            _EditedLibrary(self.library, bodies, self._stale, self.identity)
+            if bodies
+            else self.library
+        )
+        variant = Evaluator(library, base.arithmetic, base.symbols)
+        variant.measure_memo = base.measure_memo
+        variant.memos = base.memos
+        if bodies:
+            kept = self.library.functions.keys() - self._stale
+            variant.memos = {name: base.memos.setdefault(name, {}) for name in kept}
+        return variant
+
+
+class _EditedLibrary(Library):
+    """Assumes that an edited function sees every variable, which is quicker than finding out."""
+
+    def __init__(
+        self, base: Library, bodies: dict[str, Node], stale: set[str], identity: Identity
+    ) -> None:
+        super().__init__(base.with_bodies(bodies).functions)
+        self._base, self._stale, self._variables = base, stale, tuple(identity.claim.domain.names)
+
+    def outer_names(self, name: str) -> tuple[str, ...]:
+        known = self._base.outer_names(name)
+        return (*known, *self._variables) if name in self._stale else known
+
+
+def _editable(source: Source, identity: Identity) -> dict[str, Node]:
+    """The functions that are part of the printed claim: not the truth, nor another claim."""
+    library, claim = source.library, identity.claim
+    fixed = {function.name for function in library.reachable(claim.equals)}
+    fixed |= {other.defines for other in source.formulas if other.defines}
+    return {
+        function.name: function.body
+        for function in library.reachable(claim.printed)
+        if function.name not in fixed
+        and not any(
+            node.kind == "call" and node.value in MEASURES for _, node in function.body.walk()
+        )
+    }

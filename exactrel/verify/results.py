@@ -1,0 +1,119 @@
+"""What was shown about each claim."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import ClassVar, Literal
+
+from exactrel.arithmetic.enclosure import Enclosure
+from exactrel.verify.claims import Reading
+
+FormulaVerdict = Literal["holds", "proved", "refuted", "undecided"]
+CellVerdict = Literal["match", "last-digit", "mismatch", "undecided", "consistent", "inconsistent"]
+
+SOUND = frozenset({"holds", "proved", "match", "consistent"})
+UNSTABLE_ABOVE = 1e-9
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The outcome of checking one form of a formula over its range."""
+
+    verdict: FormulaVerdict
+    cases: int
+    checked_range: str
+    failures: int = 0
+    counterexample: dict[str, int | str] | None = None
+    claimed_value: str | None = None
+    true_value: str | None = None
+    reason: str | None = None
+    """Why it is undefined at the counterexample, undecided, or not proved."""
+    methods: tuple[str, ...] = ()
+    confirmed_cases: int = 0
+    """The cases in which two independent methods gave the true value."""
+    enclosed_cases: int = 0
+    """The cases that agree as narrow enclosures, there being no exact form to compare."""
+    float_error: float | None = None
+    pattern: str | None = None
+    """Where a refuted form does hold, if that is simple to say."""
+
+    @property
+    def is_unstable(self) -> bool:
+        return self.float_error is not None and self.float_error > UNSTABLE_ABOVE
+
+
+@dataclass(frozen=True)
+class Repair:
+    edits: tuple[tuple[str, str], ...]
+    """For "printed" or a function's head: its whole repaired text."""
+    diff: tuple[str, ...]
+    cases: int
+    checked_range: str
+
+
+@dataclass(frozen=True)
+class Result:
+    source: str
+    claim: str
+    label: str
+    reading: Reading
+    recorded: bool
+    """Whether its file records it as a failure."""
+    note: str
+
+
+@dataclass(frozen=True)
+class FormulaResult(Result):
+    """The verdict is about the printed form."""
+
+    kind: ClassVar[str] = "formula"
+    evidence: Evidence
+    correction: Evidence | None = None
+    repairs: tuple[Repair, ...] = ()
+    searched: str | None = None
+
+    @property
+    def verdict(self) -> FormulaVerdict:
+        return self.evidence.verdict
+
+    @property
+    def cases(self) -> int:
+        return self.evidence.cases
+
+    @property
+    def counterexample(self) -> dict[str, int | str] | None:
+        return self.evidence.counterexample
+
+    @property
+    def corrected(self) -> FormulaVerdict | None:
+        return self.correction.verdict if self.correction else None
+
+
+@dataclass(frozen=True)
+class CellResult(Result):
+    kind: ClassVar[str] = "cell"
+    verdict: CellVerdict
+    printed: str
+    computed: Fraction | Enclosure | float | None
+    row: int
+    column: str
+    methods: tuple[str, ...] = ()
+    confirmed_by: tuple[str, ...] = field(default=())
+    cause: str | None = None
+    reason: str | None = None
+    """Why it is undecided, or how far a simulation lies off."""
+
+
+AnyResult = FormulaResult | CellResult
+
+
+def problem_with(result: AnyResult) -> str | None:
+    """Why this result makes the run fail, if it does."""
+    if result.verdict == "undecided":
+        return "undecided"
+    if result.verdict in SOUND:
+        return "recorded as wrong, but it is right" if result.recorded else None
+    if not result.recorded:
+        return "not recorded"
+    if isinstance(result, FormulaResult) and result.corrected not in (None, *SOUND):
+        return f"the corrected form is {result.corrected}"
+    return None
