@@ -1,6 +1,7 @@
 """Exact reliability, and a checker for published formulas, tables and numeric engines.
 
-The names listed in `__init__.pyi` are the public interface; every submodule is internal.
+The names listed in `__init__.pyi` and in `exactrel.testing` are the public interface.
+Every other submodule is internal.
 """
 
 import lazy_loader

@@ -16,5 +16,22 @@ from .systems.patterns import two_runs as two_runs
 from .systems.patterns import window as window
 
 __version__: str
+from .measures.estimate import Estimate as Estimate
+from .measures.estimate import estimate as estimate
+from .measures.importance import Importance as Importance
+from .measures.importance import importance as importance
+from .measures.lifetime import mttf as mttf
+from .measures.lifetime import reliability_at as reliability_at
+from .measures.redundancy import Bound as Bound
+from .measures.redundancy import Redundancy as Redundancy
+from .measures.redundancy import bound as bound
+from .measures.redundancy import redundancy as redundancy
+from .measures.signature import Signature as Signature
+from .measures.signature import signature as signature
 from .measures.startup import StartupTest as StartupTest
 from .measures.startup import startup as startup
+from .measures.stress import StressStrength as StressStrength
+from .measures.stress import stress as stress
+from .report.audit import Report as Report
+from .report.audit import verify_claims as verify_claims
+from .systems.patterns import within as within

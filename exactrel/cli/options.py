@@ -1,17 +1,23 @@
 """The arguments that commands share, and how their text is split."""
 
-import json
 import re
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
 from exactrel.arithmetic.rounding import MAX_DIGITS
+from exactrel.papers import paper_paths
 from exactrel.support.errors import InputError, counted, excerpt
 
 SYSTEMS_PANEL = "Systems"
 TESTS_PANEL = "Start-up tests and spares"
 CHECKING_PANEL = "Checking papers, tables and engines"
+
+DISTRIBUTIONS = (
+    "exponential(rate), weibull(shape, scale), gamma(shape, rate), lognormal(mu, sigma), "
+    "normal(mean, sd), pareto(shape, scale), kumaraswamy(a, b) or lindley(theta, alpha, beta)."
+)
+TABLE_DIGITS = 6
 
 SystemText = Annotated[
     str,
@@ -19,7 +25,8 @@ SystemText = Annotated[
         metavar="SYSTEM",
         show_default=False,
         help="A pattern: consecutive(k), total(k), m_consecutive(m, k), two_runs(k1, k2), "
-        "window(r, k), first(), last() or cuts([1, 2], [3, 4]). Join patterns with | and &.",
+        "window(r, k), first(), last(), cuts([1, 2], [3, 4]) or within(pattern, start, end). "
+        "Join patterns with | and &.",
     ),
 ]
 Lengths = Annotated[
@@ -59,6 +66,15 @@ Digits = Annotated[
     int,
     typer.Option("--digits", min=1, max=MAX_DIGITS, metavar="N", help="Significant digits."),
 ]
+TableDigits = Annotated[
+    int | None,
+    typer.Option(
+        "--digits", min=1, max=MAX_DIGITS, metavar="N", help="Significant digits: 6, or 20 in JSON."
+    ),
+]
+InFloats = Annotated[
+    bool, typer.Option("--float", help="Answer in floats, for rows too long to do exactly.")
+]
 Jobs = Annotated[
     int | None,
     typer.Option("--jobs", "-j", metavar="N", help="Processes to use; -1 is one per core."),
@@ -66,6 +82,31 @@ Jobs = Annotated[
 Scheduler = Annotated[
     str | None,
     typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead."),
+]
+Sources = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[PAPER-ID or FILE.toml ...]",
+        show_default=False,
+        help=f"Default: the built-in papers, {', '.join(paper_paths())}.",
+    ),
+]
+Sheet = Annotated[
+    str | None, typer.Option("--sheet", metavar="NAME", help="The worksheet of a workbook.")
+]
+DecimalMark = Annotated[
+    Literal[".", ","] | None,
+    typer.Option("--decimal", help="The decimal mark, for a file in which 1,234 is ambiguous."),
+]
+FillDown = Annotated[
+    bool, typer.Option("--fill-down", help='A blank parameter means "as in the row above".')
+]
+Confidence = Annotated[str, typer.Option("--confidence", metavar="LEVEL", help="Such as 0.95.")]
+SpareMode = Annotated[
+    Literal["sliding", "fixed"],
+    typer.Option(
+        "--mode", help="A sliding spare replaces any element; fixed ones are dealt to the pairs."
+    ),
 ]
 
 
@@ -104,5 +145,6 @@ def required_lengths(n: str | None) -> list[str]:
     return lengths
 
 
-def print_json(document: object) -> None:
-    print(json.dumps(document))
+def default_jobs(jobs: int | None, sources: list[str] | None) -> int | None:
+    """Every core for the full audit. For one file, starting workers costs more than it saves."""
+    return -1 if jobs is None and not sources else jobs

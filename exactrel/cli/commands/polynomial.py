@@ -5,6 +5,7 @@ import typer
 from exactrel.arithmetic.rational import integer_text
 from exactrel.arithmetic.rounding import DEFAULT_DIGITS
 from exactrel.cli import options
+from exactrel.cli.output import print_json
 from exactrel.measures.polynomial import Polynomial, polynomial
 from exactrel.report.progress import showing_progress
 
@@ -39,7 +40,7 @@ def command(
     with showing_progress("polynomial"):
         output = _as_json(result, written_as) if as_json else _written(result, written_as)
     if as_json:
-        options.print_json(output)
+        print_json(output)
     else:
         print(output)
 

@@ -8,10 +8,9 @@ from exactrel.arithmetic.probabilities import read_probabilities
 from exactrel.arithmetic.rational import complement
 from exactrel.arithmetic.rounding import DEFAULT_DIGITS
 from exactrel.cli import options
+from exactrel.cli.output import print_numbers
 from exactrel.measures.reliability import chance, enumerated_reliability
-from exactrel.report.numbers import number_json
 from exactrel.report.progress import showing_progress
-from exactrel.report.terminal import named_numbers
 from exactrel.support.errors import InputError
 from exactrel.support.parallel import workers
 from exactrel.systems.system import read_system
@@ -31,9 +30,7 @@ def command(
     q: options.Failing = None,
     good: options.Good = False,
     circular: options.Circular = False,
-    in_floats: Annotated[
-        bool, typer.Option("--float", help="Answer in floats, for rows too long to do exactly.")
-    ] = False,
+    in_floats: options.InFloats = False,
     engine: Annotated[
         Engine, typer.Option(help="enumeration visits all 2^n states, as an independent check.")
     ] = Engine.TRANSFER,
@@ -59,8 +56,4 @@ def command(
         else:
             works = chance(read, row["n"], chances, works=True)
         fails = chance(read, row["n"], chances, works=False) if in_floats else complement(works)
-    values = {"reliability": works, "unreliability": fails}
-    if as_json:
-        options.print_json({name: number_json(value, digits) for name, value in values.items()})
-    else:
-        print(named_numbers(values, digits))
+    print_numbers({"reliability": works, "unreliability": fails}, as_json, digits)

@@ -6,6 +6,7 @@ import typer
 from exactrel.arithmetic.enclosure import square_root
 from exactrel.arithmetic.rounding import DEFAULT_DIGITS
 from exactrel.cli import options
+from exactrel.cli.output import print_json
 from exactrel.measures.startup import startup
 from exactrel.report.numbers import number_json, number_text
 from exactrel.report.progress import showing_progress
@@ -65,7 +66,7 @@ def command(
         )
     if as_json:
         values["never_stops"] = test.never_stops
-        options.print_json(
+        print_json(
             {name: number_json(value, digits) for name, value in values.items()}
             | {"pmf": [number_json(value, digits) for value in pmf]}
             | {"tail": [number_json(value, digits) for value in tail], "note": note}

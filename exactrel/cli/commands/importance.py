@@ -1,0 +1,67 @@
+from exactrel.arithmetic.reading import read_probability
+from exactrel.arithmetic.rounding import DEFAULT_DIGITS
+from exactrel.cli import options
+from exactrel.cli.output import print_json, print_notes
+from exactrel.measures.importance import MEASURES, importance
+from exactrel.report.numbers import decimal, number_json, special_text
+from exactrel.report.progress import showing_progress
+from exactrel.report.terminal import columns
+from exactrel.support.errors import LimitError
+
+PANEL = options.SYSTEMS_PANEL
+
+_HEADINGS = ("#", "Birnbaum", "structural", "criticality", "RAW", "RRW", "Fussell-Vesely")
+
+
+def command(
+    system: options.SystemText,
+    n: options.Lengths = None,
+    p: options.Working = None,
+    q: options.Failing = None,
+    good: options.Good = False,
+    circular: options.Circular = False,
+    in_floats: options.InFloats = False,
+    as_json: options.AsJson = False,
+    digits: options.TableDigits = None,
+) -> None:
+    """How much each component matters, by six measures.
+
+    Q is the unreliability. Q(up) and Q(down) are Q with that component working and failed.
+
+    - Birnbaum: Q(down) - Q(up), the chance that the component is critical.
+    - Structural: Birnbaum with every p at 1/2.
+    - Criticality: Birnbaum times q / Q.
+    - RAW, risk achievement worth: Q(down) / Q.
+    - RRW, risk reduction worth: Q / Q(up).
+    - Fussell-Vesely: the chance that a minimal cut set containing the component has failed,
+      given that the system has.
+
+    x/0 is shown as infinite, and 0/0 as undefined.
+
+    Example: exactrel importance "consecutive(3)" -n 5,9,6 -p 0.88,0.92,0.95
+    """
+    row = options.split_row(n, p, q)
+    for name in ("p", "q") if in_floats else ():
+        row[name] = row[name] and [float(read_probability(value, name)) for value in row[name]]
+    values = {}
+    with showing_progress("importance"):
+        result = importance(system, **row, good=good, circular=circular)
+        for name in MEASURES:
+            try:
+                values[name] = getattr(result, name)
+            except LimitError as error:
+                print_notes([f"{name} is left out: {error}"])
+    if as_json:
+        listed = {
+            n: [number_json(v, digits or DEFAULT_DIGITS) for v in vs] for n, vs in values.items()
+        }
+        print_json({name: listed.get(name) for name in MEASURES})
+        return
+    rows = [
+        (
+            str(number),
+            *(special_text(v) or decimal(v, digits or options.TABLE_DIGITS) for v in measures),
+        )
+        for number, measures in enumerate(zip(*values.values(), strict=True), 1)
+    ]
+    print(columns([_HEADINGS[: len(values) + 1], *rows]))

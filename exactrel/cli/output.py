@@ -1,0 +1,40 @@
+"""What commands print, as text or JSON."""
+
+import json
+import sys
+from collections.abc import Iterable, Mapping
+
+import typer
+
+from exactrel.arithmetic.enclosure import Enclosure
+from exactrel.report.numbers import Number, number_json
+from exactrel.report.terminal import named_numbers
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(document))
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"note: {note}", file=sys.stderr)
+
+
+def print_numbers(
+    values: Mapping[str, Number],
+    as_json: bool,
+    digits: int,
+    more_json: Mapping[str, object] | None = None,
+) -> None:
+    """Exits with 1 afterwards if an enclosure is wider than the digits asked for."""
+    if as_json:
+        numbers = {name: number_json(value, digits) for name, value in values.items()}
+        print_json({**numbers, **(more_json or {})})
+    else:
+        print(named_numbers(values, digits))
+    wide = [n for n, v in values.items() if isinstance(v, Enclosure) and not v.is_within(digits)]
+    print_notes(
+        f"{name} could not be narrowed to {digits} digits; its bounds hold." for name in wide
+    )
+    if wide:
+        raise typer.Exit(1)

@@ -1,0 +1,68 @@
+"""A check of claims, as JSON."""
+
+from typing import Any
+
+from exactrel.report.numbers import number_json
+from exactrel.verify.results import AnyResult, CellResult, Evidence, Repair, problem_with
+
+
+def result_json(result: AnyResult, digits: int) -> dict[str, Any]:
+    common = {
+        "source": result.source,
+        "claim": result.claim,
+        "kind": result.kind,
+        "verdict": result.verdict,
+        "label": result.label,
+        "reading": result.reading,
+        "recorded": result.recorded,
+        "problem": problem_with(result),
+        "note": result.note or None,
+    }
+    if isinstance(result, CellResult):
+        return common | {
+            "printed": result.printed,
+            "computed": None if result.computed is None else number_json(result.computed, digits),
+            "row": result.row,
+            "column": result.column,
+            "cause": result.cause,
+            "reason": result.reason,
+            "methods": [*result.methods, *result.confirmed_by],
+            "confirmed": bool(result.confirmed_by),
+        }
+    return {
+        **common,
+        **_evidence_json(result.evidence),
+        "corrected": result.corrected,
+        "correction": result.correction and _evidence_json(result.correction),
+        "repairs": [_repair_json(repair) for repair in result.repairs],
+        "searched": result.searched,
+    }
+
+
+def _evidence_json(evidence: Evidence) -> dict[str, Any]:
+    return {
+        "cases": evidence.cases,
+        "range": evidence.checked_range,
+        "failures": evidence.failures,
+        "counterexample": evidence.counterexample,
+        "claimed_value": evidence.claimed_value,
+        "true_value": evidence.true_value,
+        "pattern": evidence.pattern,
+        "reason": evidence.reason,
+        "methods": evidence.methods,
+        "confirmed_cases": evidence.confirmed_cases,
+        "enclosed_cases": evidence.enclosed_cases,
+        "float_error": evidence.float_error,
+        "unstable": evidence.is_unstable,
+    }
+
+
+def _repair_json(repair: Repair) -> dict[str, Any]:
+    first, *others = ({"in": place, "text": text} for place, text in repair.edits)
+    return {
+        **first,
+        "also": others,
+        "diff": repair.diff,
+        "cases": repair.cases,
+        "range": repair.checked_range,
+    }

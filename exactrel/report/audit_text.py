@@ -1,0 +1,96 @@
+"""A check of claims, for the terminal."""
+
+from collections.abc import Iterator, Sequence
+
+from exactrel.report.findings import (
+    RECONSTRUCTED,
+    cell_verdict,
+    computed_text,
+    evidence_sentence,
+    is_finding,
+    summary_rows,
+)
+from exactrel.report.terminal import columns, paragraph
+from exactrel.support.errors import counted, excerpt
+from exactrel.verify.claims import Formula, Source
+from exactrel.verify.repair.diff import describe_changes
+from exactrel.verify.results import SOUND, AnyResult, CellResult, FormulaResult, problem_with
+
+_LONGEST_VALUE = 400
+_PROBLEMS_LISTED = 8
+
+
+def audit_text(
+    sources: Sequence[Source], results: Sequence[AnyResult], every_cell: bool, digits: int | None
+) -> str:
+    blocks, summary = [], []
+    for source in sources:
+        own = [result for result in results if result.source == source.id]
+        formulas = {formula.id: formula for formula in source.formulas}
+        lines: list[str] = []
+        for result in own:
+            if result.claim in formulas and isinstance(result, FormulaResult):
+                lines += _formula_lines(result, formulas[result.claim])
+            elif every_cell or is_finding(result):
+                lines.append(result_line(result, digits))
+        blocks += ["\n".join(lines)] * bool(lines)
+        for index, (what, counts) in enumerate(summary_rows(own)):
+            summary.append(("" if index else source.id, what, counts))
+    return "\n\n".join([*blocks, columns(summary), _conclusion(results)])
+
+
+def result_line(result: AnyResult, digits: int | None, with_source: bool = True) -> str:
+    if isinstance(result, CellResult):
+        exact = "rerun" if result.verdict.endswith("consistent") else "exact"
+        value = f"{exact} {computed_text(result, digits)}"
+        said = f"printed {result.printed}   {value}   {cell_verdict(result)}"
+    else:
+        said = evidence_sentence(result.evidence)
+    if result.reading == "reconstructed" and result.verdict not in SOUND:
+        said += " (reconstructed reading)"
+    return paragraph(
+        f"{result.source}  " * with_source + f"{result.label}   {said}", hanging="    "
+    )
+
+
+def _formula_lines(result: FormulaResult, formula: Formula) -> Iterator[str]:
+    def detail(text: str) -> str:
+        return paragraph(text, "    ", "      ")
+
+    yield result_line(result, None)
+    evidence = result.evidence
+    if evidence.claimed_value is not None:
+        yield detail(f"printed form gives  {excerpt(evidence.claimed_value, _LONGEST_VALUE)}")
+    if evidence.true_value is not None:
+        yield detail(f"the true value is   {excerpt(evidence.true_value, _LONGEST_VALUE)}")
+    if result.correction and formula.corrected:
+        yield detail(f"corrected form {evidence_sentence(result.correction)}")
+        changes = describe_changes(formula.printed, formula.corrected)
+        yield from (detail(f"  {line}") for line in changes)
+    if evidence.verdict == "refuted" and result.reading == "reconstructed":
+        yield detail(f"this is {RECONSTRUCTED}")
+    for number, repair in enumerate(result.repairs, 1):
+        yield detail(
+            f"repair {number} holds on {counted(repair.cases, 'case')} ({repair.checked_range})"
+        )
+        yield from (detail(f"  {line}") for line in repair.diff)
+    if result.searched and not result.repairs:
+        yield detail(f"no repair found among {result.searched}")
+
+
+def _conclusion(results: Sequence[AnyResult]) -> str:
+    problems = [(result, problem) for result in results if (problem := problem_with(result))]
+    if not problems:
+        if any(map(is_finding, results)):
+            return "Every failure is recorded in its claim file."
+        return "Every claim stands."
+    lines = [f"{counted(len(problems), 'result')} to look at:"]
+    lines += [f"  {r.source}  {r.label}   {problem}" for r, problem in problems[:_PROBLEMS_LISTED]]
+    if len(problems) > _PROBLEMS_LISTED:
+        lines.append(f"  and {len(problems) - _PROBLEMS_LISTED:,} more")
+    if any(
+        isinstance(r, FormulaResult) and r.verdict == "refuted" and not r.searched
+        for r, _ in problems
+    ):
+        lines.append("--repair searches for a corrected form.")
+    return "\n".join(lines)

@@ -1,0 +1,91 @@
+"""The sentences in which every kind of report states a result."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+
+from exactrel.arithmetic.reading import read_printed
+from exactrel.arithmetic.rounding import leading_exponent
+from exactrel.report.numbers import decimal, number_text
+from exactrel.support.errors import counted
+from exactrel.verify.ranges import case_text
+from exactrel.verify.results import SOUND, AnyResult, CellResult, Evidence, problem_with
+
+RECONSTRUCTED = "our reconstruction from an imperfect copy, so not put down to the authors"
+
+_VERDICT_ORDER = (
+    *("proved", "holds", "refuted", "match", "last-digit", "mismatch"),
+    *("consistent", "inconsistent", "undecided"),
+)
+_SMALL_DENOMINATOR = 10_000
+
+
+def evidence_sentence(evidence: Evidence) -> str:
+    """What was shown about one form, and no more."""
+    cases = counted(evidence.cases, "case")
+    match evidence.verdict:
+        case "proved":
+            text = f"proved for {evidence.checked_range}, by a finite check of {cases}"
+        case "holds":
+            text = f"holds on {cases} ({evidence.checked_range})"
+        case "refuted":
+            text = "refuted" + f" at {case_text(evidence.counterexample or {})}" * bool(
+                evidence.counterexample
+            )
+            if evidence.cases > 1:
+                text += f"; wrong in {evidence.failures:,} of {cases}"
+                if evidence.pattern and evidence.failures < evidence.cases:
+                    text += f", among which it {evidence.pattern}"
+        case _:
+            text = "undecided"
+    if evidence.reason:
+        text += f"; {evidence.reason}"
+    if evidence.is_unstable:
+        text += f"; unstable in floats, with a relative error of {evidence.float_error:.1e}"
+    return text
+
+
+def computed_text(result: CellResult, digits: int | None = None) -> str:
+    """By default with three digits more than were printed."""
+    value = result.computed
+    if value is None:
+        return "unknown"
+    printed = read_printed(result.printed)
+    if digits is None:
+        shown = (
+            leading_exponent(abs(printed.value) / printed.unit) + 1
+            if printed.unit and printed.value
+            else 1
+        )
+        digits = max(shown, 4) if isinstance(value, float) else max(shown + 3, 8)
+    if isinstance(value, float) or (
+        isinstance(value, Fraction) and value.denominator < _SMALL_DENOMINATOR
+    ):
+        return number_text(value, digits)
+    return decimal(value, digits)
+
+
+def cell_verdict(result: CellResult) -> str:
+    if result.verdict == "mismatch":
+        return f"mismatch: {result.cause or 'unexplained'}"
+    return f"{result.verdict}: {result.reason}" if result.reason else result.verdict
+
+
+def is_finding(result: AnyResult) -> bool:
+    return result.verdict not in SOUND or problem_with(result) is not None
+
+
+def tally(results: Iterable[AnyResult]) -> str:
+    counts = Counter[str](result.verdict for result in results)
+    return ", ".join(f"{counts[name]:,} {name}" for name in _VERDICT_ORDER if counts[name])
+
+
+def summary_rows(results: Sequence[AnyResult]) -> list[tuple[str, str]]:
+    """(what, counts) for one source."""
+    rows = []
+    for kind in ("formula", "cell"):
+        if listed := [result for result in results if result.kind == kind]:
+            rows.append((counted(len(listed), kind), tally(listed)))
+    if unsure := sum(r.reading == "reconstructed" and r.verdict not in SOUND for r in results):
+        rows.append(("", f"{unsure:,} of the failures rest on a reconstructed reading"))
+    return rows
