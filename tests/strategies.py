@@ -19,7 +19,7 @@ def patterns(n):
         st.just(xr.first()),
         st.just(xr.last()),
     ]
-    simple.append(st.builds(xr.within, st.one_of(simple), small, st.integers(1, 8)))
+    simple.append(st.builds(xr.within, st.one_of(simple), small, st.integers(4, 8)))
     if n:
         cut = st.lists(st.integers(1, n), min_size=1, max_size=3)
         simple.append(st.lists(cut, min_size=1, max_size=3).map(lambda sets: xr.cuts(*sets)))

@@ -37,7 +37,9 @@ def check_names(
         if name in library.functions or name in BUILTINS or measure_for(name):
             raise node.error(f"{name} is a function, so it needs arguments in brackets.")
         hint = suggest(name, {*known, *(("p", "q") if chances else ())})
-        if len(name) == 2 and all(each in known or complement_of(each) for each in name):
+        if len(set(name)) == len(name) == 2 and all(
+            each in known or complement_of(each) for each in name
+        ):
             hint = f"For a product, write {name[0]}*{name[1]}."
         raise node.error(f"unknown name '{name}'. {hint} {advice}".replace("  ", " "))
 

@@ -322,6 +322,8 @@ def _product(forms: Sequence[Any]) -> Any:
         parts = [_as_recurrent(form) for form in varying]
         if any(part.lag for part in parts):
             raise NotProvableError("the recurrence's coefficients are not constant")
+        if all(part.orders.keys() == {_POLYNOMIAL} for part in parts):
+            return Recurrent({_POLYNOMIAL: sum(part.order - 1 for part in parts) + 1})
         return Recurrent({object(): math.prod(part.order for part in parts)})
     if not varying:
         return constant

@@ -138,9 +138,10 @@ def case_text(case: Mapping[str, Any]) -> str:
 
 
 def _plus(tree: Node, amount: int) -> Node:
-    value = whole_value(tree)
-    terms = tree.children if tree.kind == "add" else (tree,)
-    return Node("add", "", (*terms, number(amount))) if value is None else number(value + amount)
+    *terms, last = tree.children if tree.kind == "add" else (tree,)
+    value = whole_value(last)
+    terms += [last, number(amount)] if value is None else [number(value + amount)]
+    return Node("add", "", tuple(terms)) if terms[1:] else terms[0]
 
 
 def _count(span: Sequence[Any]) -> int:
