@@ -1,0 +1,103 @@
+from typing import Annotated
+
+import typer
+
+from exactrel.arithmetic.rounding import DEFAULT_DIGITS
+from exactrel.cli import options
+from exactrel.cli.output import print_json, print_notes
+from exactrel.report.audit_text import result_line
+from exactrel.report.findings import is_finding, summary_rows
+from exactrel.report.progress import showing_progress
+from exactrel.report.table_check import check_table
+from exactrel.support.errors import InputError, excerpt
+
+PANEL = options.CHECKING_PANEL
+
+_CELLS_LISTED_IN_FULL = 40
+
+
+def command(
+    table: Annotated[
+        str,
+        typer.Argument(
+            metavar="TABLE",
+            help="CSV, TSV, aligned text, Markdown, LaTeX or xlsx. - is standard input.",
+        ),
+    ],
+    column: Annotated[
+        list[str],
+        typer.Option(metavar="NAME=EXPRESSION", help="A column to check. Give it once for each."),
+    ],
+    constants: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="NAME=VALUE", help="A constant, such as one from the caption."
+        ),
+    ] = None,
+    output: Annotated[
+        str | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write it with exact values and verdicts: .csv, .tsv, .md, .tex, .xlsx, .txt.",
+        ),
+    ] = None,
+    every_cell: Annotated[
+        bool, typer.Option("--all", help="List the cells that match, even in a long table.")
+    ] = False,
+    fill_down: options.FillDown = False,
+    sheet: options.Sheet = None,
+    decimal_mark: options.DecimalMark = None,
+    as_json: options.AsJson = False,
+    digits: options.Digits = DEFAULT_DIGITS,
+) -> None:
+    """Check the cells of your own table against their exact values.
+
+    The other columns supply the expression's variables. Exits with 1 unless every cell matches.
+
+    Example: exactrel check table.csv --set k=3
+    --column "R=reliability(consecutive(k), n=[n1,n2], p=[p1,p2])"
+    """
+    with showing_progress("checking cells"):
+        report = check_table(
+            table,
+            _by_name(column, "--column", "R=reliability(...)"),
+            constants=_by_name(constants or [], "--set", "k=3"),
+            output=output,
+            fill_down=fill_down,
+            sheet=sheet,
+            decimal=decimal_mark,
+            digits=digits,
+        )
+    print_notes(report.notes)
+    if as_json:
+        print_json(report.json())
+    else:
+        every_cell |= len(report.results) <= _CELLS_LISTED_IN_FULL
+        for result in report.results:
+            if every_cell or is_finding(result):
+                print(result_line(result, None if digits == DEFAULT_DIGITS else digits, False))
+        print("\n" + "\n".join(": ".join(row) for row in summary_rows(report.results)))
+    raise typer.Exit(0 if report.passed else 1)
+
+
+def _by_name(assignments: list[str], flag: str, example: str) -> dict[str, str]:
+    named: dict[str, str] = {}
+    for text in assignments:
+        # A heading such as P{N=n} has an = of its own, inside brackets.
+        outside = (
+            i for i, char in enumerate(text) if char == "=" and _bracket_depth(text[:i]) == 0
+        )
+        split = next(outside, 0)
+        name = text[:split].strip()
+        if not name:
+            raise InputError(f"{flag} '{excerpt(text)}' needs a name first, as in {example}.")
+        if name in named:
+            raise InputError(f"{flag} names {name} twice.")
+        named[name] = text[split + 1 :]
+    return named
+
+
+def _bracket_depth(text: str) -> int:
+    return sum(map(text.count, "([{")) - sum(map(text.count, ")]}"))

@@ -1,0 +1,71 @@
+"""The outcome of checking a user's own table, and the Python way to ask for it."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from exactrel.arithmetic.enclosure import read_digits
+from exactrel.arithmetic.rounding import DEFAULT_DIGITS, decimal_text
+from exactrel.report.audit import Report
+from exactrel.report.findings import cell_verdict
+from exactrel.report.numbers import decimal as decimal_of
+from exactrel.support.errors import InputError
+from exactrel.tables.cells import StoredNumber
+from exactrel.tables.decimals import DecimalMark
+from exactrel.tables.writing import check_output_path, write_table
+from exactrel.verify import cells
+from exactrel.verify.results import AnyResult, CellResult
+from exactrel.verify.user_table import UserTable, read_user_table
+
+
+def check_table(
+    table: str | Path,
+    columns: Mapping[str, str],
+    *,
+    constants: Mapping[str, object] | None = None,
+    output: str | Path | None = None,
+    fill_down: bool = False,
+    sheet: str | None = None,
+    decimal: DecimalMark | None = None,
+    digits: int = DEFAULT_DIGITS,
+) -> Report:
+    """Judges each cell of `columns` against its expression, in row order.
+
+    The other columns, and `constants`, supply the variables. `output` is a file to write the
+    table to, with exact values and verdicts beside it.
+    """
+    digits = read_digits(digits)
+    if output is not None:
+        check_output_path(output)
+        if Path(output).exists() and Path(table).exists() and Path(output).samefile(table):
+            raise InputError(f"the output {output} is the table itself. Choose another name.")
+    read = read_user_table(table, columns, constants or {}, fill_down, sheet, decimal)
+    (claimed,) = read.source.tables
+    results = cells.check_table(
+        read.source, claimed, max(digits, DEFAULT_DIGITS), confirm_all=False
+    )
+    if output is not None:
+        _write(output, read, results, digits)
+    return Report(tuple(results), (read.source,), digits, read.notes)
+
+
+def _write(output: str | Path, read: UserTable, results: Sequence[AnyResult], digits: int) -> None:
+    table, names = read.table, list(read.source.tables[0].checks)
+    checked = {table.column(name) for name in names}
+    by_place = {(r.row, r.column): r for r in results if isinstance(r, CellResult)}
+    header = [*table.header, *(f"{name} {what}" for name in names for what in ("exact", "verdict"))]
+    rows = []
+    for number, row in enumerate(table.rows, 1):
+        # A workbook's parameter may hold more digits than it shows, and those were the ones used.
+        line = [
+            decimal_text(cell.value, DEFAULT_DIGITS)
+            if isinstance(cell, StoredNumber) and i not in checked
+            else cell
+            for i, cell in enumerate(row.cells)
+        ]
+        for name in names:
+            result = by_place.get((number, name))
+            computed = result.computed if result else None
+            line.append("" if computed is None else decimal_of(computed, digits))
+            line.append(cell_verdict(result) if result else "not checked")
+        rows.append(line)
+    write_table(output, header, rows)
