@@ -16,12 +16,16 @@ from .systems.patterns import two_runs as two_runs
 from .systems.patterns import window as window
 
 __version__: str
+from .measures.design.optimum import Design as Design
+from .measures.design.optimum import design as design
 from .measures.estimate import Estimate as Estimate
 from .measures.estimate import estimate as estimate
 from .measures.importance import Importance as Importance
 from .measures.importance import importance as importance
 from .measures.lifetime import mttf as mttf
 from .measures.lifetime import reliability_at as reliability_at
+from .measures.recurrence import Recurrence as Recurrence
+from .measures.recurrence import recurrence as recurrence
 from .measures.redundancy import Bound as Bound
 from .measures.redundancy import Redundancy as Redundancy
 from .measures.redundancy import bound as bound
@@ -34,4 +38,5 @@ from .measures.stress import StressStrength as StressStrength
 from .measures.stress import stress as stress
 from .report.audit import Report as Report
 from .report.audit import verify_claims as verify_claims
+from .report.table_check import check_table as check_table
 from .systems.patterns import within as within
