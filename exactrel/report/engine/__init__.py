@@ -1,0 +1,1 @@
+"""The result of testing an engine, as text, JSON and JUnit XML."""

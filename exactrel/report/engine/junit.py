@@ -1,0 +1,41 @@
+"""An engine's result as JUnit XML, with one test for each case."""
+
+from xml.etree import ElementTree
+
+from exactrel.report.engine.text import FLOAT_DIGITS, outcome_rows, printable, result_text
+from exactrel.report.terminal import columns
+from exactrel.verify.harness.result import Result
+
+
+def result_junit(result: Result) -> str:
+    settings = result.settings
+    name = printable(f"{settings.target.name}: {settings.subject}")
+    counts = {
+        "tests": str(len(result.outcomes)),
+        "failures": str(len(result.failed)),
+        "errors": str(len(result.undecided)),
+        "skipped": str(len(result.known)),
+    }
+    root = ElementTree.Element("testsuites", counts)
+    suite = ElementTree.SubElement(root, "testsuite", {"name": name, **counts})
+    known = {outcome.example.case for outcome in result.known}
+    stateful = {failure.smallest.verdict for failure in result.failures if not failure.fails_alone}
+    for number, outcome in enumerate(result.outcomes, 1):
+        case, verdict = outcome.example.case, outcome.verdict
+        title = printable(f"{number} {case.family}, n={len(case.row)}")
+        test = ElementTree.SubElement(suite, "testcase", classname=name, name=title)
+        if case in known:
+            ElementTree.SubElement(test, "skipped", message=f"{verdict}, known to the baseline")
+        elif verdict != "pass":
+            rows = outcome_rows(outcome, FLOAT_DIGITS)
+            tag, message = "error" if verdict == "undecided" else "failure", rows[-1][1]
+            rows.append(("reproduce", settings.reproduction(None if verdict in stateful else case)))
+            element = ElementTree.SubElement(test, tag, type=verdict, message=message)
+            element.text = _legal(columns(rows))
+    ElementTree.SubElement(suite, "system-out").text = _legal(result_text(result))
+    ElementTree.indent(root)
+    return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"
+
+
+def _legal(text: str) -> str:
+    return "\n".join(map(printable, text.split("\n")))

@@ -1,0 +1,1 @@
+"""Tests a numeric engine against exact values."""

@@ -1,0 +1,128 @@
+"""Seeded cases that aim at what breaks engines."""
+
+from collections.abc import Callable
+from itertools import cycle, islice
+from random import Random
+from typing import NamedTuple
+
+from exactrel.engines.machine import machine_for
+from exactrel.support.errors import InputError, LimitError
+from exactrel.support.progress import task
+from exactrel.systems.system import System
+from exactrel.verify.harness.case import Case, Chance
+from exactrel.verify.harness.example import Example
+from exactrel.verify.harness.sizes import Limits
+from exactrel.verify.harness.subject import Subject
+
+DEFAULT_CASES = 200
+MAX_CASES = 20_000
+
+_LONG_LINE = 200
+_LONG_LINE_OF_DEAR_QUANTITIES = 40
+_LONG_LINE_STEPS = 20_000
+_ATTEMPTS_PER_CASE = 5
+_MAX_TOO_LARGE = 200
+
+
+def _ordinary(random: Random) -> Chance:
+    chance = Chance.failing(random.randint(1, 50) / 100)
+    return chance.swapped() if random.random() < 0.3 else chance
+
+
+def _tiny_q(random: Random) -> Chance:
+    return Chance.failing(float(f"1e-{random.choice((3, 5, 7, 9, 12, 15, 17, 20, 25, 30))}"))
+
+
+def _certain(random: Random) -> Chance:
+    return random.choice((Chance(1.0, 0.0), Chance(0.0, 1.0), _ordinary(random)))
+
+
+def _any_scale(random: Random) -> Chance:
+    return random.choice((_ordinary, _tiny_q))(random)
+
+
+class _Family(NamedTuple):
+    name: str
+    chance: Callable[[Random], Chance]
+    segments: tuple[int, int]
+    spare: tuple[int, int] | None
+    """How many more components than the pattern needs; None for a long line."""
+
+
+_FAMILIES = (
+    _Family("small", _ordinary, (1, 2), (0, 2)),
+    _Family("tiny q", _tiny_q, (1, 2), (0, 6)),
+    _Family("change points", _ordinary, (2, 4), (1, 9)),
+    _Family("k=1", _any_scale, (1, 3), (0, 5)),
+    _Family("k=n", _any_scale, (1, 3), (0, 0)),
+    _Family("p at 0 and 1", _certain, (1, 4), (0, 5)),
+    _Family("long line", _any_scale, (1, 4), None),
+    _Family("tiny p", lambda random: _tiny_q(random).swapped(), (1, 2), (0, 6)),
+    _Family("all different", _any_scale, (16, 16), (1, 8)),
+)
+
+
+def generate(
+    subject: Subject, limits: Limits, count: int, seed: int, with_cut_sets: bool
+) -> list[Example]:
+    """`count` distinct examples, smallest first; fewer if the subject has too few."""
+    if not 1 <= count <= MAX_CASES:
+        raise InputError(f"the number of cases must be from 1 to {MAX_CASES:,}; got {count}.")
+    random = Random(seed)
+    examples: dict[Case, Example] = {}
+    refusals: list[InputError] = []
+    too_large = 0
+    with task("exact values", count) as progress:
+        for family in islice(cycle(_FAMILIES), 100 + _ATTEMPTS_PER_CASE * count):
+            try:
+                case = _draw(subject, limits, family, random)
+                examples[case] = examples.get(case) or Example.of(subject, case, with_cut_sets)
+            except InputError as error:
+                refusals.append(error)
+                too_large += isinstance(error, LimitError)
+            progress.done = len(examples)
+            # Finding a system too large takes a while, so it is not tried again and again.
+            if len(examples) == count or too_large > (_MAX_TOO_LARGE if examples else 4):
+                break
+    if not examples:
+        raise refusals[0]
+    return sorted(examples.values(), key=lambda example: example.case.size())
+
+
+def _draw(subject: Subject, limits: Limits, family: _Family, random: Random) -> Case:
+    params = _parameters(subject, family, random)
+    lengths = limits.lengths(subject, params)
+    if family.spare:
+        n = lengths.start + random.randint(*family.spare)
+    else:
+        longest = limits.max_n or _longest(subject, params, lengths.start)
+        n = random.choice((longest, random.randint(longest // 4, longest)))
+    n = min(max(n, lengths.start), lengths[-1])
+    segments = min(random.randint(*family.segments), n, limits.max_segments or n)
+    row: list[Chance] = []
+    for end in [*sorted(random.sample(range(1, n), segments - 1)), n]:
+        row += [family.chance(random)] * (end - len(row))
+    return Case.of(params, row, family.name)
+
+
+def _parameters(subject: Subject, family: _Family, random: Random) -> dict[str, int]:
+    names = subject.parameters
+    most = {"small": 2, "k=n": 12 if len(names) == 1 else 5}.get(family.name, 4)
+    least = 2 if family.name == "change points" else 1
+    params = {name: random.randint(least, most) for name in names}
+    if subject.is_startup:
+        # Else a total would nearly always end the test before a run could.
+        params |= {
+            n: params[n] * random.randint(1, 3) for n in names if n in ("ks", "kf", "horizon")
+        }
+    if names and family.name == "k=1":
+        params[random.choice(names)] = 1
+    return params
+
+
+def _longest(subject: Subject, params: dict[str, int], shortest: int) -> int:
+    model = subject.model(params)
+    if not isinstance(model, System):
+        return _LONG_LINE_OF_DEAR_QUANTITIES
+    wanted = _LONG_LINE_OF_DEAR_QUANTITIES if subject.is_list else _LONG_LINE
+    return max(min(wanted, _LONG_LINE_STEPS // len(machine_for(model, wanted))), shortest + 10)

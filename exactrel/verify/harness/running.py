@@ -1,0 +1,33 @@
+"""Runs the cases in turn, within a bound on the time that hangs and crashes may cost."""
+
+import time
+from collections.abc import Iterable, Iterator
+
+from exactrel.verify.harness.engine import Engine
+from exactrel.verify.harness.example import Example
+from exactrel.verify.harness.outcome import Outcome
+
+_FULL_WAITS = 2
+_MAX_HANGS_IN_A_ROW = 12
+_LOST_TIMEOUTS = 6
+_LEAST_LOST_SECONDS = 30
+
+
+def run_all(engine: Engine, examples: Iterable[Example]) -> Iterator[Outcome]:
+    """A case that did not get the whole timeout is undecided: it is not known to hang."""
+    hangs = in_a_row = 0
+    seconds_left = max(_LEAST_LOST_SECONDS, _LOST_TIMEOUTS * engine.timeout)
+    for example in examples:
+        if seconds_left < 0 or in_a_row >= _MAX_HANGS_IN_A_ROW:
+            yield Outcome(example, "undecided", "not run, after too many hangs or crashes")
+            continue
+        timeout = engine.timeout if hangs < _FULL_WAITS else engine.short_timeout
+        began = time.monotonic()
+        outcome = engine.run(example, timeout)
+        if outcome.verdict in ("hung", "crashed"):
+            seconds_left -= time.monotonic() - began
+        has_hung = outcome.verdict == "hung"
+        hangs, in_a_row = hangs + has_hung, in_a_row + 1 if has_hung else 0
+        if has_hung and timeout < engine.timeout:
+            outcome = Outcome(example, "undecided", f"{outcome.message}, after earlier hangs")
+        yield outcome
