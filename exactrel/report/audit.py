@@ -9,6 +9,9 @@ from exactrel.arithmetic.reading import read_positive
 from exactrel.arithmetic.rounding import DEFAULT_DIGITS
 from exactrel.report.audit_json import result_json
 from exactrel.report.audit_text import audit_text
+from exactrel.report.documents.outline import Paper, outline
+from exactrel.report.documents.saving import report_kind
+from exactrel.support.files import write_atomically
 from exactrel.support.parallel import workers
 from exactrel.verify.audit import REPAIR_SECONDS, Settings, audit
 from exactrel.verify.claim_file.source import load_sources
@@ -36,8 +39,34 @@ class Report:
         return {"results": results, "passed": self.passed, "notes": list(self.notes)}
 
     def text(self, every_cell: bool = False) -> str:
-        digits = None if self._digits == DEFAULT_DIGITS else self._digits
-        return audit_text(self._sources, self.results, every_cell, digits)
+        return audit_text(self._sources, self.results, every_cell, self._asked_digits)
+
+    def save(self, path: str | Path) -> None:
+        """Writes FILE.html, a page that works offline, or FILE.tex, an erratum for pdflatex."""
+        # Jinja is imported only when a document is asked for.
+        from exactrel.report.documents.erratum import latex_erratum
+        from exactrel.report.documents.page import html_page
+
+        write = latex_erratum if report_kind(path) == "tex" else html_page
+        write_atomically(path, write(self._outline(), self.notes).encode(errors="replace"))
+
+    def ledger(self) -> dict[str, str]:
+        """The files of `exactrel proofs`: the text of each, by its path."""
+        from exactrel.report.documents.ledger import ledger_files
+
+        return ledger_files(self._outline())
+
+    @property
+    def _asked_digits(self) -> int | None:
+        return None if self._digits == DEFAULT_DIGITS else self._digits
+
+    def _outline(self) -> list[Paper]:
+        return outline(self._sources, self.results, self._asked_digits)
+
+    def _repr_html_(self) -> str:
+        from exactrel.report.documents.page import notebook_table
+
+        return notebook_table(self.results, self.notes, self._asked_digits)
 
     def __repr__(self) -> str:
         return self.text()

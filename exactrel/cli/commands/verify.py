@@ -6,6 +6,7 @@ from exactrel.arithmetic.rounding import DEFAULT_DIGITS
 from exactrel.cli import options
 from exactrel.cli.output import print_json
 from exactrel.report.audit import verify_claims
+from exactrel.report.documents.saving import report_kind
 from exactrel.report.progress import showing_progress
 from exactrel.verify.audit import REPAIR_SECONDS
 
@@ -23,6 +24,14 @@ def command(
     every_cell: Annotated[
         bool, typer.Option("--all", help="List the cells that match too.")
     ] = False,
+    report_file: Annotated[
+        str | None,
+        typer.Option(
+            "--report",
+            metavar="FILE",
+            help="Also write FILE.html, a page that works offline, or FILE.tex, an erratum.",
+        ),
+    ] = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,
@@ -32,8 +41,10 @@ def command(
 
     Exits with 0 if every claim stands or has its failure recorded in its file, else with 1.
 
-    Example: exactrel verify gera-change-points
+    Example: exactrel verify gera-change-points --report gera.html
     """
+    if report_file is not None:
+        report_kind(report_file)
     with showing_progress("checking claims"):
         report = verify_claims(
             *(sources or []),
@@ -47,4 +58,6 @@ def command(
         print_json(report.json())
     else:
         print(report.text(every_cell))
+    if report_file is not None:
+        report.save(report_file)
     raise typer.Exit(0 if report.passed else 1)

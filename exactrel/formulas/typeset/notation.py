@@ -1,0 +1,139 @@
+"""The functions that have a notation of their own: sums, binomials, cases and the like."""
+
+from typing import TYPE_CHECKING
+
+from exactrel.formulas.text import ATOM, COMPARISON, LOGIC, POWER, PRODUCT, SUM
+from exactrel.formulas.tree import Node, number
+from exactrel.formulas.typeset.boxes import (
+    QUAD,
+    THIN,
+    Atom,
+    Break,
+    Cases,
+    Root,
+    Row,
+    Scripts,
+    Space,
+    Stack,
+    bracket_size,
+)
+from exactrel.formulas.typeset.lines import break_lines
+from exactrel.formulas.typeset.rows import bracketed, deeper, joined, raised, script, unbroken
+
+if TYPE_CHECKING:
+    from exactrel.formulas.typeset.layout import Layout
+
+NAMES = {"Min": "min", "Max": "max", "log": "log", "exp": "exp", "erf": "erf"}
+NAMES |= {"gamma": "gamma", "lowergamma": "γ"}
+
+_LARGE = {"Sum": "∑", "Product": "∏", "Integral": "∫"}
+_OPEN_ENDED = (*_LARGE, "diff", "coefficient")
+_FENCES = {"floor": "⌊⌋", "ceiling": "⌈⌉", "Abs": "||"}
+_AS_OPERATOR = {"Eq": "==", "Ne": "!=", "And": "&", "Or": "|"}
+
+BINDINGS = dict.fromkeys(_OPEN_ENDED, PRODUCT) | {"Mod": COMPARISON, "Eq": COMPARISON}
+BINDINGS |= {"Ne": COMPARISON, "And": LOGIC, "Or": LOGIC}
+BINDINGS |= dict.fromkeys(("exp", "factorial", "Rational"), POWER)
+
+_SPACE = Space(0.4)
+_BRACES = 4
+_LEAST_ROOM_FOR_CASES = 12
+_MOST_LINES_IN_BRACES = 16
+"""A page cannot end inside a brace."""
+
+
+def is_open_ended(node: Node) -> bool:
+    """Whether it would seem to take in a factor that followed it."""
+    return node.kind == "call" and node.value in _OPEN_ENDED
+
+
+def special(layout: "Layout", node: Node) -> Row | None:
+    """None if the call has no notation, or has parts too wide for it."""
+    name, row = node.value, layout.row
+    whole: Row
+    match name, node.children:
+        case _, (body, *limits) if name in _LARGE:
+            return _large_operator(layout, name, body, limits)
+        case "Piecewise", _:
+            return _cases(layout, node)
+        case _, (inside,) if name in _FENCES:
+            return bracketed(row(inside), _FENCES[name])
+        case _, parts if name in _AS_OPERATOR:
+            return row(
+                Node("logic" if name in ("And", "Or") else "compare", _AS_OPERATOR[name], parts)
+            )
+        case "Rational", (top, bottom):
+            return layout.quotient([top], [bottom])
+        case "factorial", (inside,):
+            return (*row(inside, ATOM), Atom("upright", "!"))
+        case "gamma", (inside,):
+            return (Atom("upright", "Γ"), *bracketed(row(inside)))
+        case "Mod", (left, right):
+            between = (_SPACE, Break(), Atom("prose", "mod"), _SPACE)
+            return joined([row(left, PRODUCT), row(right, POWER)], between)
+        case "Heaviside", (inside,):
+            condition = (*row(inside, SUM), Atom("infix", "≥"), Atom("number", "0"))
+            return (Atom("bold", "1"), *bracketed(condition, "[]"))
+        case "diff", (body, variable):
+            d = Atom("upright", "d")
+            return (Stack((d,), (d, *unbroken(row(variable)))), THIN, *row(body, POWER))
+        case "coefficient", (body, variable, power):
+            picked = bracketed(raised(row(variable), script(row(power))), "[]")
+            return (*picked, THIN, Break(), *deeper(row(body, PRODUCT)))
+        case "binomial", (top, bottom):
+            whole = (Stack(unbroken(row(top)), unbroken(row(bottom)), is_fraction=False),)
+        case "KroneckerDelta", indexes:
+            pair = (*indexes, number(0))[:2]
+            whole = (Scripts(Atom("italic", "δ"), script(layout.listed(pair))),)
+        case "sqrt", (inside,):
+            whole = (Root(unbroken(row(inside))),)
+        case "exp", (inside,) if bracket_size(exponent := row(inside)) < 2:
+            whole = raised((Atom("upright", "e"),), script(exponent))
+        case _:
+            return None
+    return whole if layout.fits(whole) else None
+
+
+def _large_operator(layout: "Layout", name: str, body: Node, limits: list[Node]) -> Row | None:
+    row = deeper(layout.row(body, PRODUCT))
+    for each in limits:
+        variable, low, high = map(layout.row, each.children)
+        if name == "Integral":
+            row += (THIN, Atom("upright", "d"), *variable)
+        else:
+            low = (*variable, Atom("infix", "="), *low)
+        sign = Scripts(Atom("large", _LARGE[name]), script(low), script(high), name != "Integral")
+        if not layout.fits((sign,)):
+            return None
+        row = (sign, Break(3), *row)
+    return row
+
+
+def _cases(layout: "Layout", node: Node) -> Row:
+    is_closed = node is not layout.ending
+    has_room = layout.room >= _LEAST_ROOM_FOR_CASES
+    inner = layout.narrowed(_BRACES) if has_room else layout
+    branches = [
+        (inner.row(value), _condition(inner, condition))
+        for value, condition in (branch.children for branch in node.children)
+    ]
+    cases = Cases(tuple((unbroken(a), unbroken(b)) for a, b in branches), is_closed)
+    if not layout.fits((cases,)):
+        lines = [
+            line
+            for value, condition in branches
+            for line in break_lines(
+                (*deeper(value, 2), QUAD, Break(0, (QUAD,)), *deeper(condition, 4)), inner.room
+            )
+        ]
+        cases = Cases(tuple((line,) for line in lines), is_closed)
+    if has_room and len(cases.rows) <= _MOST_LINES_IN_BRACES:
+        return (cases,)
+    in_words = ((*deeper(value), _SPACE, Break(), *deeper(when)) for value, when in branches)
+    return bracketed(joined(in_words, (Atom("punctuation", ";"), _SPACE, Break())), "{}")
+
+
+def _condition(layout: "Layout", condition: Node) -> Row:
+    if (condition.kind, condition.value) == ("constant", "True"):
+        return (Atom("prose", "otherwise"),)
+    return (Atom("prose", "if"), _SPACE, *layout.row(condition))

@@ -1,0 +1,87 @@
+"""What a document says of one formula."""
+
+from dataclasses import dataclass
+
+from exactrel.formulas.library import Function
+from exactrel.report.documents.forms import Form, contrasted, repaired, value_form
+from exactrel.report.documents.wording import extent_of_failure, methods_of, record_of, shown_by
+from exactrel.report.findings import RECONSTRUCTED
+from exactrel.support.errors import counted
+from exactrel.verify.claims import Formula, Source
+from exactrel.verify.ranges import case_text
+from exactrel.verify.results import FormulaResult
+
+Fact = tuple[str, Form | str]
+
+
+@dataclass(frozen=True)
+class FormulaEntry:
+    id: str
+    """Stable: the source's id and the claim's."""
+    formula: Formula
+    result: FormulaResult
+    forms: list[tuple[str, Form]]
+    facts: list[Fact]
+    repairs: list[tuple[str, list[Form]]]
+    functions: list[Function]
+
+    @property
+    def summary(self) -> str:
+        return shown_by(self.result.evidence)
+
+
+def formula_entry(source: Source, formula: Formula, result: FormulaResult) -> FormulaEntry:
+    trees = [formula.printed, formula.equals, *filter(None, [formula.corrected])]
+    used = {function.name for function in source.library.reachable(*trees)}
+    repairs = [
+        (
+            f"Repair {number} holds on {counted(repair.cases, 'case')} ({repair.checked_range})",
+            repaired(repair, formula, source.library),
+        )
+        for number, repair in enumerate(result.repairs, 1)
+    ]
+    return FormulaEntry(
+        f"{source.id}/{formula.id}",
+        formula,
+        result,
+        _forms(formula),
+        [(name, fact) for name, fact in _facts(formula, result) if fact],
+        repairs,
+        [function for name, function in source.library.functions.items() if name in used],
+    )
+
+
+def _forms(formula: Formula) -> list[tuple[str, Form]]:
+    is_clear = formula.reading == "clear"
+    first = "As printed" if is_clear else "As reconstructed"
+    forms = [(first, Form(formula.printed))]
+    if formula.corrected:
+        printed, corrected = contrasted(formula.printed, formula.corrected)
+        forms = [(first, printed), ("Corrected", corrected)]
+    return [*forms, ("Claimed to equal", Form(formula.equals))]
+
+
+def _facts(formula: Formula, result: FormulaResult) -> list[tuple[str, Form | str | None]]:
+    evidence, is_clear = result.evidence, formula.reading == "clear"
+    facts: list[tuple[str, Form | str | None]] = [("Verdict", shown_by(evidence))]
+    if evidence.verdict == "refuted":
+        claimed, true = evidence.claimed_value, evidence.true_value
+        facts = [
+            ("Fault" if is_clear else "Fault, on this reading", formula.erratum),
+            ("Smallest counterexample", case_text(evidence.counterexample or {}) or "the one case"),
+            (
+                "Printed form gives" if is_clear else "Reconstruction gives",
+                f"no value: {evidence.reason}" if claimed is None else value_form(claimed),
+            ),
+            ("True value", true and value_form(true)),
+            ("Extent", extent_of_failure(evidence)),
+        ]
+    return [
+        *facts,
+        ("Corrected form", shown_by(result.correction) if result.correction else None),
+        ("Repair", None if result.repairs else result.searched and f"none among {result.searched}"),
+        ("Claim file", record_of(result)),
+        ("Methods", methods_of(evidence)),
+        ("Reading", "clear" if is_clear else f"reconstructed; this is {RECONSTRUCTED}"),
+        ("Note", formula.note),
+    ]

@@ -1,0 +1,69 @@
+"""The errata ledger: an index, a Markdown page per paper, and the scripts."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from markupsafe import Markup
+
+from exactrel.formulas.typeset.latex import LatexWriter
+from exactrel.report.documents.folder import INDEX, page_name, script_name, stamped
+from exactrel.report.documents.forms import Form
+from exactrel.report.documents.formula_entries import FormulaEntry
+from exactrel.report.documents.outline import Paper
+from exactrel.report.documents.rendering import render
+from exactrel.report.documents.scripts.script import script_for
+from exactrel.report.documents.scripts.translation import NoScriptError
+from exactrel.support.errors import excerpt
+from exactrel.tables.escaping import markdown_text
+
+_ROOM, _ROOM_AFTER_CAPTION = 42, 30
+_WRITER = LatexWriter(r"{\color{red}\underline{%s}}", spell=str)
+
+
+@dataclass(frozen=True)
+class _Proof:
+    """A script's path and what it shows, or no path and the reason."""
+
+    path: str | None
+    remark: str
+
+
+def ledger_files(papers: Sequence[Paper]) -> dict[str, str]:
+    """The text of each file, by its path within the ledger's folder."""
+    files: dict[str, str] = {}
+    proofs = {
+        entry.id: _proof(paper, entry, files)
+        for paper in papers
+        for entry in paper.formulas
+        if entry.result.verdict == "refuted"
+    }
+    filters: dict[str, Callable[..., str]] = {"math": _math, "value": _value, "page": page_name}
+    for paper in papers:
+        page = render("paper.md", markdown_text, filters, paper=paper, proofs=proofs)
+        files[page_name(paper.source.id)] = page
+    files[INDEX] = render("index.md", markdown_text, filters, papers=papers, proofs=proofs)
+    return {path: stamped(path, files[path].rstrip() + "\n") for path in sorted(files)}
+
+
+def _proof(paper: Paper, entry: FormulaEntry, files: dict[str, str]) -> _Proof:
+    try:
+        script = script_for(paper.source, entry.formula, entry.result)
+    except NoScriptError as error:
+        return _Proof(None, str(error))
+    path = script_name(paper.source.id, entry.formula.id)
+    files[path] = script.text
+    point = script.point
+    printed = "no value" if point.printed is None else excerpt(point.printed)
+    where = ", ".join(f"{name}={value}" for name, value in point.symbols.items())
+    remark = f"at {where}, " * bool(where) + f"it finds {printed} against {excerpt(point.true)}"
+    return _Proof(path, remark)
+
+
+def _value(form: Form) -> Markup:
+    """On the line of its caption if it is short."""
+    first, *more = form.lines(_ROOM_AFTER_CAPTION)
+    return Markup("\n\n") + _math(form) if more else Markup(f" $`{_WRITER.line(first)}`$")
+
+
+def _math(form: Form) -> Markup:
+    return Markup(f"```math\n{_WRITER.aligned(form.lines(_ROOM))}\n```")

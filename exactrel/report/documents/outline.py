@@ -1,0 +1,90 @@
+"""The contents of a report, arranged once for the HTML, LaTeX and Markdown templates."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from exactrel.formulas.library import Function
+from exactrel.report.documents.forms import Form, definition
+from exactrel.report.documents.formula_entries import FormulaEntry, formula_entry
+from exactrel.report.documents.table_entries import TableEntry, table_entry
+from exactrel.report.findings import summary_rows
+from exactrel.verify.claims import Source
+from exactrel.verify.results import SOUND, AnyResult, FormulaResult
+
+_RECONSTRUCTED = (
+    "These failures rest on our reconstruction of an imperfect copy. "
+    "They are not put down to the authors."
+)
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    preface: str
+    formulas: list[FormulaEntry]
+    tables: list[TableEntry]
+
+
+@dataclass(frozen=True)
+class Paper:
+    source: Source
+    summary: list[tuple[str, str]]
+    formulas: list[FormulaEntry]
+    tables: list[TableEntry]
+
+    @property
+    def sections(self) -> list[Section]:
+        """The findings, with those that may be the copy's fault kept apart."""
+        refuted = [entry for entry in self.formulas if entry.result.verdict == "refuted"]
+        wrong = [entry for entry in self.tables if entry.findings]
+        sections = [
+            Section(
+                title,
+                preface,
+                [entry for entry in refuted if entry.formula.reading == reading],
+                [entry for entry in wrong if entry.table.reading == reading],
+            )
+            for title, preface, reading in [
+                ("Errata", "", "clear"),
+                ("Failures of a reconstructed reading", _RECONSTRUCTED, "reconstructed"),
+            ]
+        ]
+        undecided = [entry for entry in self.formulas if entry.result.verdict == "undecided"]
+        sections.append(Section("Undecided", "Shown neither to hold nor to fail.", undecided, []))
+        return [section for section in sections if section.formulas or section.tables]
+
+    @property
+    def standing(self) -> list[FormulaEntry]:
+        return [entry for entry in self.formulas if entry.result.verdict in SOUND]
+
+    @property
+    def definitions_in_findings(self) -> list[tuple[str, Form]]:
+        shown = [entry for section in self.sections for entry in section.formulas]
+        used = {function.name for entry in shown for function in entry.functions}
+        functions = self.source.library.functions.values()
+        return self.definitions(function for function in functions if function.name in used)
+
+    def definitions(self, functions: Iterable[Function]) -> list[tuple[str, Form]]:
+        """Each with the formula that it comes from, if any."""
+        origins = {
+            formula.defines: f"From {formula.label}" + ", as corrected" * bool(formula.corrected)
+            for formula in self.source.formulas
+        }
+        return [(origins.get(function.name, ""), definition(function)) for function in functions]
+
+
+def outline(
+    sources: Sequence[Source], results: Sequence[AnyResult], digits: int | None
+) -> list[Paper]:
+    return [_paper(s, [r for r in results if r.source == s.id], digits) for s in sources]
+
+
+def _paper(source: Source, results: list[AnyResult], digits: int | None) -> Paper:
+    by_claim = {result.claim: result for result in results}
+    formulas = [
+        formula_entry(source, formula, result)
+        for formula in source.formulas
+        if isinstance(result := by_claim.get(formula.id), FormulaResult)
+    ]
+    tables = [table_entry(source, table, by_claim, digits) for table in source.tables]
+    return Paper(source, summary_rows(results), formulas, tables)

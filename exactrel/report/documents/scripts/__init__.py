@@ -1,0 +1,1 @@
+"""Stand-alone Python scripts that show a counterexample by brute force."""

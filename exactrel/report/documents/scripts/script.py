@@ -1,0 +1,126 @@
+"""Writes the script for one refuted formula, and tries it before it is published."""
+
+import subprocess
+import sys
+import textwrap
+import unicodedata
+from dataclasses import dataclass
+
+from exactrel.arithmetic.rational import fraction_text
+from exactrel.formulas.library import Library, complement_of, with_complements
+from exactrel.formulas.tree import Node
+from exactrel.report.documents.scripts.helpers import needed_by
+from exactrel.report.documents.scripts.point import Point, telling_point
+from exactrel.report.documents.scripts.translation import NoScriptError, Translator, literal
+from exactrel.report.findings import RECONSTRUCTED
+from exactrel.tables.escaping import one_line
+from exactrel.verify.claims import Formula, Source
+from exactrel.verify.results import SOUND, FormulaResult
+
+_TRIAL_SECONDS = 120
+_TOO_MUCH = "OverflowError: "
+
+
+@dataclass(frozen=True)
+class Script:
+    text: str
+    point: Point
+
+
+def script_for(source: Source, formula: Formula, result: FormulaResult) -> Script:
+    """Raises NoScriptError, with the reason, if none can be made."""
+    corrected = formula.corrected if result.corrected in SOUND else None
+    forms = {"printed_form": formula.printed, "true_value": formula.equals}
+    forms |= {"corrected_form": corrected} if corrected else {}
+    library = source.library
+    given = [*formula.domain.names, *formula.symbols]
+    used = library.free_names(*forms.values())
+    complements = [n for n in sorted(used) if n not in given and complement_of(n) in given]
+    translator = Translator(
+        library, list(forms.values()), given + complements, with_complements(formula.symbols)
+    )
+    definitions = [translator.definition(name, (), form) for name, form in forms.items()]
+    definitions += _functions(translator, library, list(forms.values()))
+    point = telling_point(formula, library, result.evidence, corrected)
+    values = _assignments(translator, point, complements)
+    main = _main(formula, has_correction=bool(corrected))
+    imports, helpers = needed_by("\n".join([values, *definitions, main]))
+    top = [_docstring(source, formula, bool(corrected)), f"import sys\n{imports}".strip()]
+    top += [f"# fmt: off\n{values}".strip()]
+    parts = ["\n\n".join(top).strip(), *definitions, "# The definitions behind the values above."]
+    script = Script("\n\n\n".join([*parts, helpers, main]), point)
+    _try_out(script)
+    return script
+
+
+def _functions(translator: Translator, library: Library, forms: list[Node]) -> list[str]:
+    reached = library.reachable(*forms)
+    texts = []
+    for function in (each for each in library.functions.values() if each in reached):
+        name = translator.names.of(function.name, is_function=True)
+        is_recursive = function in library.reachable(function.body)
+        text = translator.definition(name, function.parameters, function.body)
+        texts.append("@cache\n" * is_recursive + text)
+    return texts
+
+
+def _assignments(translator: Translator, point: Point, complements: list[str]) -> str:
+    name_of = translator.names.of
+    values = {**point.case, **point.symbols}
+    lines = [f"{name_of(n)} = {'inf' if v is None else literal(v)}" for n, v in values.items()]
+    lines += [f"{name_of(n)} = 1 - {name_of(str(complement_of(n)))}" for n in complements]
+    return "\n".join(lines)
+
+
+def _main(formula: Formula, has_correction: bool) -> str:
+    printed = "printed form" if formula.reading == "clear" else "reconstructed form"
+    lines = [
+        "def main():",
+        "    sys.setrecursionlimit(100_000)",
+        f'    printed = show("{printed}", printed_form)',
+        '    true = show("true value", true_value)',
+        *['    corrected = show("corrected form", corrected_form)'] * has_correction,
+        "    is_shown = true is not None and printed != true"
+        + " and corrected == true" * has_correction,
+        '    print("The counterexample stands." if is_shown else "This is no counterexample.")',
+        "    return 0 if is_shown else 1",
+        '\n\nif __name__ == "__main__":\n    sys.exit(main())\n',
+    ]
+    return "\n".join(lines)
+
+
+def _docstring(source: Source, formula: Formula, has_correction: bool) -> str:
+    paragraphs = [
+        f"{source.id}/{formula.id}: a counterexample to {formula.label}.",
+        *[f"The form is {RECONSTRUCTED}."] * (formula.reading == "reconstructed"),
+        "Exits with 0 only if the form differs from the true value"
+        + ", and the corrected form equals it" * has_correction
+        + ". All arithmetic is exact.",
+    ]
+    return '"""' + "\n\n".join(map(_inert, paragraphs)) + '\n"""'
+
+
+def _inert(text: str) -> str:
+    plain = "".join(each for each in one_line(text) if each.isprintable())
+    # An escape or a wide character takes two columns.
+    has_wide = any(c in '\\"' or unicodedata.east_asian_width(c) in "WF" for c in plain)
+    return textwrap.fill(plain, 48 if has_wide else 96).replace("\\", "\\\\").replace('"', '\\"')
+
+
+def _try_out(script: Script) -> None:
+    """Its values must be the ones that exactrel's own engines give at the same point."""
+    command = [sys.executable, "-I", "-S", "-"]
+    try:
+        run = subprocess.run(
+            command, input=script.text.encode(), capture_output=True, timeout=_TRIAL_SECONDS
+        )
+    except subprocess.TimeoutExpired:
+        raise NoScriptError("brute force would take too long") from None
+    failure = run.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+    if failure.startswith(_TOO_MUCH):
+        raise NoScriptError(failure.removeprefix(_TOO_MUCH))
+    lines = run.stdout.decode(errors="replace").splitlines()
+    shown = [line.partition(": ")[2].partition(" ")[0] for line in lines[:2]]
+    values = script.point.printed, script.point.true
+    if run.returncode or shown != ["undefined" if v is None else fraction_text(v) for v in values]:
+        raise NoScriptError("plain fractions do not reproduce its values")
