@@ -45,10 +45,11 @@ class Error:
 def error_of(actual: float, exact: Exact, tolerance: Tolerance, index: int = 0) -> Error:
     value = to_fmpq(exact.value)
     gap = abs(to_fmpq(Fraction(actual)) - value)
-    scale = max(abs(value), to_fmpq(UNDERFLOW), to_fmpq(0 if tolerance.strict else exact.floor))
+    size = max(abs(exact.value), 0 if tolerance.strict else exact.floor)
+    scale = to_fmpq(max(size, UNDERFLOW))
     allowed = scale * to_fmpq(Fraction(tolerance.relative))
     is_within = gap <= max(allowed, to_fmpq(Fraction(tolerance.absolute)))
-    ulp = to_fmpq(Fraction(math.ulp(float(exact.value))))
+    ulp = to_fmpq(Fraction(math.ulp(float(size))))
     # JSON has no infinity.
     relative, ulps = (
         min(to_float(to_fraction(gap / by)), sys.float_info.max) for by in (scale, ulp)
@@ -73,8 +74,8 @@ class Example:
 
     @staticmethod
     def of(subject: Subject, case: Case, with_cut_sets: bool = False) -> "Example":
-        cut_sets = subject.cut_sets(case) if with_cut_sets else None
-        return Example(subject, case, subject.exact(case), cut_sets)
+        values = subject.exact(case)
+        return Example(subject, case, values, subject.cut_sets(case) if with_cut_sets else None)
 
     @property
     def request(self) -> dict[str, Any]:

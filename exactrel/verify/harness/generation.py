@@ -21,7 +21,12 @@ _LONG_LINE = 200
 _LONG_LINE_OF_DEAR_QUANTITIES = 40
 _LONG_LINE_STEPS = 20_000
 _ATTEMPTS_PER_CASE = 5
-_MAX_TOO_LARGE = 200
+_WORK_PER_CASE = 400_000
+_WORK_OF_A_REFUSAL = 30_000_000
+
+
+class _TooManyStates(LimitError):
+    """Unlike other refusals, this one takes seconds to find out."""
 
 
 def _ordinary(random: Random) -> Chance:
@@ -65,24 +70,26 @@ _FAMILIES = (
 def generate(
     subject: Subject, limits: Limits, count: int, seed: int, with_cut_sets: bool
 ) -> list[Example]:
-    """`count` distinct examples, smallest first; fewer if the subject has too few."""
+    """`count` distinct examples, smallest first; fewer if the subject has few, or dear ones."""
     if not 1 <= count <= MAX_CASES:
         raise InputError(f"the number of cases must be from 1 to {MAX_CASES:,}; got {count}.")
     random = Random(seed)
     examples: dict[Case, Example] = {}
     refusals: list[InputError] = []
-    too_large = 0
+    # Counted, not timed, so that a seed gives the same cases on every machine.
+    work_left = _WORK_PER_CASE * max(count, DEFAULT_CASES)
     with task("exact values", count) as progress:
         for family in islice(cycle(_FAMILIES), 100 + _ATTEMPTS_PER_CASE * count):
             try:
                 case = _draw(subject, limits, family, random)
-                examples[case] = examples.get(case) or Example.of(subject, case, with_cut_sets)
+                if case not in examples:
+                    work_left -= _work(subject, case)
+                    examples[case] = Example.of(subject, case, with_cut_sets)
             except InputError as error:
                 refusals.append(error)
-                too_large += isinstance(error, LimitError)
+                work_left -= _WORK_OF_A_REFUSAL * isinstance(error, _TooManyStates)
             progress.done = len(examples)
-            # Finding a system too large takes a while, so it is not tried again and again.
-            if len(examples) == count or too_large > (_MAX_TOO_LARGE if examples else 4):
+            if len(examples) == count or work_left < 0:
                 break
     if not examples:
         raise refusals[0]
@@ -125,4 +132,16 @@ def _longest(subject: Subject, params: dict[str, int], shortest: int) -> int:
     if not isinstance(model, System):
         return _LONG_LINE_OF_DEAR_QUANTITIES
     wanted = _LONG_LINE_OF_DEAR_QUANTITIES if subject.is_list else _LONG_LINE
-    return max(min(wanted, _LONG_LINE_STEPS // len(machine_for(model, wanted))), shortest + 10)
+    return max(min(wanted, _LONG_LINE_STEPS // _states(model, wanted)), shortest + 10)
+
+
+def _work(subject: Subject, case: Case) -> int:
+    model, n = subject.model(case.params), len(case.row)
+    return _states(model, n) * n * (1 + min(n, 500) // 64) if isinstance(model, System) else 0
+
+
+def _states(system: System, length: int) -> int:
+    try:
+        return len(machine_for(system, length))
+    except LimitError as error:
+        raise _TooManyStates(str(error)) from None

@@ -49,9 +49,11 @@ def _shortest(system: System) -> int:
     automaton = system.pattern.automaton()
     state = automaton.start
     for length in range(1, MAX_COMPONENTS + 1):
-        state = automaton.next(state, True)
+        before, state = state, automaton.next(state, True)
         if automaton.accepts(state):
             return max(length, system.pattern.least_length())
+        if state == before:
+            break
     raise InputError(f"{excerpt(system)} cannot occur in {MAX_COMPONENTS:,} components.")
 
 
