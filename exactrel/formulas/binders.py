@@ -9,7 +9,7 @@ from exactrel.arithmetic.exponential import Exponential, Logarithm, NotExactErro
 from exactrel.arithmetic.rational_function import RationalFunction, parts
 from exactrel.formulas.arithmetics import Exact
 from exactrel.formulas.compiler import OUTER, Code, Environment, bind
-from exactrel.formulas.values import UndecidedError, is_off, whole
+from exactrel.formulas.values import UndecidedError, UndefinedError, is_off, whole
 
 if TYPE_CHECKING:
     from exactrel.formulas.evaluator import Evaluator
@@ -30,6 +30,8 @@ class Calculus:
 
     def derivative(self, body: Code, name: str, env: Environment) -> Any:
         index, generator = self._unused(env)
+        if name not in env:
+            raise UndefinedError(f"diff needs a variable, and {name} is a constant")
         # A variable of the claim is seen by the functions that the body calls; a parameter is not.
         is_outer = env[OUTER].get(name) is env[name]
         inner = (

@@ -47,7 +47,7 @@ def table(cells, check="reliability(consecutive(3), n=[n], p=[p])", more=""):
         ),
         ({10: "0.155116"}, ["the complement of the exact value"]),
         ({10: "0.422442"}, ["half the exact value"]),
-        ({10: "0.844884"}, ["the exact value with two digits transposed"]),
+        ({10: "0.484884"}, ["the exact value with two digits transposed"]),
         ({10: "0.84884"}, ["the exact value with a digit dropped"]),
         ({10: "0.812345"}, [None]),
         ({10: "0.4"}, [None]),

@@ -50,7 +50,8 @@ def test_each_cell_gets_a_verdict_in_row_order(clean):
         (
             "\\begin{tabular}{cccccc}\n"
             "$n_1$ & $n_2$ & $p_{1}$ & $p_{2}$ & $k$ & $R$ \\\\ \\hline\n"
-            "10 & 5 & 0.8 & 0.7 & 3 & 0.868297 \\\\\n10 & 5 & 0.7 & 0.6 & 3 & 0.690100\n\\end{tabular}",
+            "10 & 5 & 0.8 & 0.7 & 3 & 0.868297 \\\\\n"
+            "10 & 5 & 0.7 & 0.6 & 3 & 0.690100\n\\end{tabular}",
             "",
         ),
     ],

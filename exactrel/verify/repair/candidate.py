@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from exactrel.arithmetic.exponential import NotExactError
@@ -17,7 +17,7 @@ from exactrel.support.errors import InputError
 from exactrel.verify.claims import Source
 from exactrel.verify.identity import Identity
 from exactrel.verify.ranges import Case
-from exactrel.verify.repair.edits import Edit, Vocabulary, edits_of
+from exactrel.verify.repair.edits import LONGEST_PHRASE, Edit, Vocabulary, edits_of
 
 PRINTED = ""
 """Stands for the printed form among the names of functions."""
@@ -51,6 +51,7 @@ class Workshop:
         integers = [name for name, value in trial_cases[0].items() if type(value) is int]
         others = [*claim.symbols, *(name for name in claim.domain.names if name not in integers)]
         self._words = Vocabulary(integers, sorted(with_complements(others)), self.library)
+        self._factors = _factors_in_file(source, identity)
         self._stale = {
             function.name
             for function in self.library.functions.values()
@@ -66,10 +67,19 @@ class Workshop:
         self._truths: dict[tuple[Any, ...], Any] = {}
         self.is_modular = self._has_residues(trial_cases)
 
-    def edits(self, candidate: Candidate) -> Iterator[tuple[str, Edit]]:
-        for target, tree in candidate.trees.items():
-            parameters = self.library.functions[target].parameters if target else ()
-            yield from ((target, edit) for edit in edits_of(tree, parameters, self._words))
+    def edited(self, candidate: Candidate, long_factors: bool = False) -> Iterator[Candidate]:
+        """Each single edit of the candidate, simplest first; or else only the long factors."""
+        words = replace(self._words, factors=self._factors) if long_factors else self._words
+        edits = [
+            (target, edit)
+            for target, tree in candidate.trees.items()
+            for edit in edits_of(
+                tree, self.library.functions[target].parameters if target else (), words
+            )
+            if (edit.cost > LONGEST_PHRASE) == long_factors
+        ]
+        edits.sort(key=lambda pair: pair[1].cost)
+        return (candidate.edited(target, edit) for target, edit in edits)
 
     def exact_evaluator(self, candidate: Candidate) -> Evaluator:
         return self._variant(self.identity.evaluator, candidate)
@@ -153,3 +163,19 @@ def _editable(source: Source, identity: Identity) -> dict[str, Node]:
             node.kind == "call" and node.value in MEASURES for _, node in function.body.walk()
         )
     }
+
+
+def _factors_in_file(source: Source, identity: Identity) -> list[tuple[Node, frozenset[str]]]:
+    """A factor that one equation has lost often stands in its neighbours. No correction is read."""
+    claim, library = identity.claim, source.library
+    trees = [claim.printed, *(other.printed for other in source.formulas if other.id != claim.id)]
+    products = (node for tree in trees for _, node in tree.walk() if node.kind == "multiply")
+    factors = dict.fromkeys(
+        factor for product in products for factor in product.children if factor.children
+    )
+    return [
+        (factor, frozenset(library.free_names(factor)))
+        for factor in factors
+        if claim.defines not in {function.name for function in library.reachable(factor)}
+        and not any(node.kind == "call" and node.value in MEASURES for _, node in factor.walk())
+    ]

@@ -1,6 +1,7 @@
 """The small edits of a formula's tree: the typos that could have produced it, undone.
 
-A cost ranks them: 1 is a slip of one character, and 4 a missing phrase.
+A cost ranks them: 1 is a slip of one character, 4 a missing phrase, and above that a missing
+factor with parts of its own.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -17,6 +18,8 @@ FAMILIES = (
     "extra factors and terms; arguments of Min and Max; comparisons"
 )
 
+LONGEST_PHRASE = 4
+
 _OFFSETS = ((1, 1), (-1, 1), (2, 2), (-2, 2))
 _OTHER_COMPARISONS = {
     "<": ("<=", ">"),
@@ -27,6 +30,7 @@ _OTHER_COMPARISONS = {
     "!=": ("==",),
 }
 _TWINS = {"Min": "Max", "Max": "Min", "floor": "ceiling", "ceiling": "floor"}
+_REAL_FUNCTIONS = ("exp", "log", "floor", "ceiling")
 _ARITHMETIC = ("number", "name", "add", "negate", "multiply", "power", "call", "member")
 
 
@@ -43,6 +47,8 @@ class Vocabulary:
     integers: Sequence[str]
     symbols: Sequence[str]
     library: Library
+    factors: Sequence[tuple[Node, frozenset[str]]] | None = None
+    """Factors that the same file uses, each with the names that it needs. None: no long factors."""
 
 
 def edits_of(tree: Node, parameters: Sequence[str], outside: Vocabulary) -> Iterator[Edit]:
@@ -66,14 +72,17 @@ def edits_of(tree: Node, parameters: Sequence[str], outside: Vocabulary) -> Iter
             symbols=sorted({*outside.symbols, *real}),
         )
         changes = [*_in_place(node, words)]
-        if _is_slot(parent, path):
+        if parent and parent.value == "diff" and path[-1] == 1:
+            yield from (Edit(cost, path, new) for cost, new in changes if new.kind == "name")
+            continue
+        if _is_slot(parent):
             changes += _of_index(node, words)
             if parent and _is_limit(parent, tree, path):
                 changes += _of_limit(
                     node, words, wrap=parent.value not in _TWINS, upper=path[-1] == 2
                 )
         if not parent or parent.kind not in ("multiply", "invert"):
-            changes += _of_term(node, words, is_index=_is_integral(node, words))
+            changes += _of_term(node, words, is_index=_is_inside_index(tree, path, words))
         yield from (Edit(cost, path, new) for cost, new in changes if new != node)
 
 
@@ -87,7 +96,7 @@ def _continuous_names(tree: Node) -> set[str]:
     } | {call.children[1].value for call in calls if call.value in ("diff", "coefficient")}
 
 
-def _is_slot(parent: Node | None, path: Path) -> bool:
+def _is_slot(parent: Node | None) -> bool:
     """Whether the node is a whole argument, exponent, limit or factor, not a piece of a sum."""
     return parent is None or parent.kind not in ("add", "negate")
 
@@ -96,6 +105,22 @@ def _is_limit(parent: Node, tree: Node, path: Path) -> bool:
     if parent.kind == "tuple":
         return tree.at(path[:-2]).value in ("Sum", "Product")
     return parent.kind == "call" and parent.value in ("Min", "Max")
+
+
+def _is_inside_index(tree: Node, path: Path, words: Vocabulary) -> bool:
+    """Whether the node is a whole-number part of an argument, an exponent or a limit."""
+    for depth in range(len(path) - 1, -1, -1):
+        parent = tree.at(path[:depth])
+        if parent.kind not in ("add", "negate", "multiply", "invert"):
+            is_value = path[depth] == 0 and (
+                parent.kind in ("power", "tuple") or parent.value in FORMS
+            )
+            return (
+                not is_value
+                and parent.value not in _REAL_FUNCTIONS
+                and _is_integral(tree.at(path), words)
+            )
+    return False
 
 
 def _is_integral(node: Node, words: Vocabulary) -> bool:
@@ -118,6 +143,8 @@ def _in_place(node: Node, words: Vocabulary) -> Iterator[tuple[int, Node]]:
             for other in words.symbols if is_symbol else words.integers:
                 alike = other == complement_of(node.value) or other[0] == node.value[0]
                 yield 1 if alike else 2, name(other)
+            for other in words.integers if is_symbol else words.symbols:
+                yield 3, name(other)
             for other in words.integers if is_symbol else ():
                 yield 3, Node("power", "", (node, name(other)))
             yield from ((3, Node("power", "", (node, number(2)))), (3, number(1)), (3, number(0)))
@@ -183,7 +210,10 @@ def _of_limit(node: Node, words: Vocabulary, wrap: bool, upper: bool) -> Iterato
     for cost, phrase in _phrases(words):
         yield cost, phrase
         if wrap and node.value not in ("Min", "Max"):
-            yield cost + 1, Node("call", "Min" if upper else "Max", (node, phrase))
+            yield (
+                min(cost + 1, LONGEST_PHRASE),
+                Node("call", "Min" if upper else "Max", (node, phrase)),
+            )
 
 
 def _of_term(node: Node, words: Vocabulary, is_index: bool) -> Iterator[tuple[int, Node]]:
@@ -198,11 +228,31 @@ def _of_term(node: Node, words: Vocabulary, is_index: bool) -> Iterator[tuple[in
     for factor in factors:
         yield 2 if factor.value in words.symbols else 3, _joined("multiply", (factor, *present))
     if is_index:
+        for _, new in _longer_factors(words) if words.factors is not None else ():
+            if new.kind == "power" and _is_integral(new, words):
+                yield 6, _joined("multiply", (*present, new))
         return
     yield 3, _joined("multiply", (*present, Node("invert", "", (number(2),))))
     for exponent in map(name, words.integers):
         for base in (number(-1), number(2), *map(name, words.symbols)):
             yield 4, _joined("multiply", (Node("power", "", (base, exponent)), *present))
+    if words.factors is not None:
+        yield from ((c, _joined("multiply", (*present, new))) for c, new in _longer_factors(words))
+
+
+def _longer_factors(words: Vocabulary) -> Iterator[tuple[int, Node]]:
+    in_scope = {*words.integers, *words.symbols}
+    borrowed = [factor for factor, needs in words.factors or () if needs <= in_scope]
+    yield from ((5, factor) for factor in borrowed)
+    for divisor in (number(3), number(4), *map(name, [*words.integers, *words.symbols])):
+        yield 5, Node("invert", "", (divisor,))
+    for top, bottom in permutations(map(name, words.integers), 2):
+        yield 6, Node("call", "binomial", (top, bottom))
+    exponents = [phrase for _, phrase in _phrases(words) if phrase.kind == "add"]
+    exponents += [factor.children[1] for factor in borrowed if factor.kind == "power"]
+    for exponent in dict.fromkeys(exponents):
+        for base in (number(2), *map(name, words.symbols)):
+            yield 6, Node("power", "", (base, exponent))
 
 
 def _phrases(words: Vocabulary) -> Iterator[tuple[int, Node]]:

@@ -71,27 +71,26 @@ class _Search:
         self._beyond: list[Case] | None = None
 
     def run(self) -> None:
-        singles = self._edited(self.workshop.original)
-        self._try(singles)
+        workshop = self.workshop
+        self._try(workshop.edited(workshop.original))
         if self.repairs or self.narrow_repairs:
             return
-        probes = self.counterexamples[:_PROBES]
-        residuals = [self._residuals(single, probes) for single in singles]
-        self._try(sorted(self._cancelling_pairs(singles, residuals, probes), key=lambda c: c.cost))
-        for first in self._most_promising_first(singles, residuals):
+        for candidates in self._further_rounds():
+            self._try(candidates)
             if self.repairs:
                 return
-            still_wrong = [
-                c
-                for c, r in zip(self.screen, self._residuals(first, self.screen), strict=True)
-                if r != 0
-            ]
-            self.screen.sort(key=lambda case: case not in still_wrong)
-            self._try(self._edited(first))
 
-    def _edited(self, candidate: Candidate) -> list[Candidate]:
-        edits = sorted(self.workshop.edits(candidate), key=lambda pair: pair[1].cost)
-        return [candidate.edited(target, edit) for target, edit in edits]
+    def _further_rounds(self) -> Iterator[Iterable[Candidate]]:
+        workshop, probes = self.workshop, self.counterexamples[:_PROBES]
+        yield workshop.edited(workshop.original, long_factors=True)
+        singles = list(workshop.edited(workshop.original))
+        residuals = [self._residuals(single, probes) for single in singles]
+        yield sorted(self._cancelling_pairs(singles, residuals, probes), key=lambda c: c.cost)
+        for first in self._most_promising_first(singles, residuals):
+            outcomes = zip(self.screen, self._residuals(first, self.screen), strict=True)
+            still_wrong = [case for case, residual in outcomes if residual != 0]
+            self.screen.sort(key=lambda case: case not in still_wrong)
+            yield workshop.edited(first)
 
     def _tick(self) -> None:
         self.progress.done = time.monotonic() - self.began
