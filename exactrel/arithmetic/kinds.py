@@ -17,9 +17,9 @@ Pair = tuple[Any, Any]
 Calculation = Callable[[list[Pair], Any], Sequence[Any]]
 """Maps each segment's (p, q), and the number 1, to some results, with + and * alone."""
 
-# Without subtraction each step adds at most three roundings of 2^-53, so this many steps
-# of plain floats stay within 1e-13.
-PLAIN_FLOAT_STEPS = 300
+# Without subtraction each step adds about three roundings of 2^-53, so plain floats stay within
+# 1e-13 for 300 steps and within 1e-12 for this many.
+PLAIN_FLOAT_STEPS = 3000
 
 _CACHED_POINTS = 8192
 
