@@ -16,6 +16,8 @@ from .systems.patterns import two_runs as two_runs
 from .systems.patterns import window as window
 
 __version__: str
+from .formulas.sweep import Sweep as Sweep
+from .formulas.sweep import sweep as sweep
 from .measures.design.optimum import Design as Design
 from .measures.design.optimum import design as design
 from .measures.estimate import Estimate as Estimate
@@ -38,5 +40,12 @@ from .measures.stress import StressStrength as StressStrength
 from .measures.stress import stress as stress
 from .report.audit import Report as Report
 from .report.audit import verify_claims as verify_claims
+from .report.plots.startups import plot_operating_characteristic as plot_operating_characteristic
+from .report.plots.startups import plot_stopping_time as plot_stopping_time
+from .report.plots.sweeps import plot_sweep as plot_sweep
+from .report.plots.systems import plot_against_n as plot_against_n
+from .report.plots.systems import plot_against_p as plot_against_p
+from .report.plots.systems import plot_against_time as plot_against_time
+from .report.plots.systems import plot_importance as plot_importance
 from .report.table_check import check_table as check_table
 from .systems.patterns import within as within

@@ -7,6 +7,7 @@ import typer
 
 from exactrel.arithmetic.rounding import MAX_DIGITS
 from exactrel.papers import paper_paths
+from exactrel.report.plots.saving import check_plot_path
 from exactrel.support.errors import InputError, counted, excerpt
 
 SYSTEMS_PANEL = "Systems"
@@ -91,6 +92,10 @@ Sources = Annotated[
         help=f"Default: the built-in papers, {', '.join(paper_paths())}.",
     ),
 ]
+Constants = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="A constant, such as one from a caption."),
+]
 Sheet = Annotated[
     str | None, typer.Option("--sheet", metavar="NAME", help="The worksheet of a workbook.")
 ]
@@ -108,6 +113,16 @@ SpareMode = Annotated[
         "--mode", help="A sliding spare replaces any element; fixed ones are dealt to the pairs."
     ),
 ]
+
+
+def plot_option(what: str) -> Any:
+    """--plot, with its path checked before any work is done."""
+
+    def checked(path: str | None) -> str | None:
+        return path if path is None else check_plot_path(path)
+
+    text = f"Draw {what}: .png, .svg or .pdf."
+    return typer.Option("--plot", metavar="FILE", callback=checked, help=text)
 
 
 def split_values(text: str | None) -> list[str] | None:
@@ -148,3 +163,25 @@ def required_lengths(n: str | None) -> list[str]:
 def default_jobs(jobs: int | None, sources: list[str] | None) -> int | None:
     """Every core for the full audit. For one file, starting workers costs more than it saves."""
     return -1 if jobs is None and not sources else jobs
+
+
+def by_name(assignments: list[str], flag: str, example: str) -> dict[str, str]:
+    """Repeated NAME=TEXT arguments."""
+    named: dict[str, str] = {}
+    for text in assignments:
+        # A heading such as P{N=n} has an = of its own, inside brackets.
+        outside = (
+            i for i, char in enumerate(text) if char == "=" and _bracket_depth(text[:i]) == 0
+        )
+        split = next(outside, 0)
+        name = text[:split].strip()
+        if not name:
+            raise InputError(f"{flag} '{excerpt(text)}' needs a name first, as in {example}.")
+        if name in named:
+            raise InputError(f"{flag} names {name} twice.")
+        named[name] = text[split + 1 :]
+    return named
+
+
+def _bracket_depth(text: str) -> int:
+    return sum(map(text.count, "([{")) - sum(map(text.count, ")]}"))

@@ -7,8 +7,10 @@ from typing import Any
 from flint import arb, fmpq, fmpq_mpoly, fmpz
 
 from exactrel.arithmetic.exponential import Exponential, Logarithm, NotExactError
-from exactrel.arithmetic.rational import to_fraction
+from exactrel.arithmetic.rational import to_fmpq, to_fraction
+from exactrel.arithmetic.reading import read_number
 from exactrel.support.errors import excerpt
+from exactrel.tables import cells
 
 OFF = math.inf
 """oo: an infinite limit, or a rule that is off."""
@@ -24,6 +26,18 @@ class UndecidedError(ArithmeticError):
 
 def is_off(value: Any) -> bool:
     return isinstance(value, float) and value == OFF
+
+
+def variable_from(value: Fraction | None) -> Any:
+    """A parameter as formulas see it. None is a rule that is off."""
+    return OFF if value is None else simplest(to_fmpq(value))
+
+
+def read_variable(given: object, name: str) -> Any:
+    """A float stands for the decimal that was typed, as a table's cell does."""
+    text = str(given).strip()
+    is_switched_off = given is None or text.lower() in {*cells.OFF, "oo"}
+    return variable_from(None if is_switched_off else read_number(text, name))
 
 
 def simplest(value: Any) -> Any:

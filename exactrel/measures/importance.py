@@ -97,6 +97,11 @@ class Importance:
 
         return self._evaluate(measure)
 
+    @property
+    def n(self) -> tuple[int, ...]:
+        """The segment lengths."""
+        return self._lengths
+
     def __repr__(self) -> str:
         return f"<Importance of {sum(self._lengths)} components: {', '.join(MEASURES)}>"
 

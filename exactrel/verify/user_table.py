@@ -5,17 +5,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from exactrel.arithmetic.reading import read_number
 from exactrel.formulas.checks import check_calls, check_names
 from exactrel.formulas.library import Library, complement_of
 from exactrel.formulas.parser import parse
 from exactrel.formulas.tree import Node
+from exactrel.formulas.values import read_variable, variable_from
 from exactrel.support.errors import InputError, excerpt
-from exactrel.tables import cells
 from exactrel.tables.decimals import DecimalMark
 from exactrel.tables.reading import read_table
 from exactrel.tables.table import Table
-from exactrel.verify.claim_file.table import variable_from
 from exactrel.verify.claims import ClaimedTable, Source, TableRow
 
 
@@ -53,7 +51,7 @@ def read_user_table(
         decimal=decimal,
     )
     indexes = _variable_columns(table, names, checks, constants)
-    fixed = {name: _constant(value, name) for name, value in constants.items()}
+    fixed = {name: read_variable(value, name) for name, value in constants.items()}
     checked = {name: table.column(name) for name in checks}
     rows, notes = [], list(table.notes)
     for number, row in enumerate(table.rows, 1):
@@ -72,12 +70,6 @@ def read_user_table(
     label = Path(table.name).name
     claimed = ClaimedTable("table", label, tuple(rows), checks)
     return UserTable(table, Source(table.name, "", library, tables=(claimed,)), tuple(notes))
-
-
-def _constant(value: object, name: str) -> Any:
-    is_off = value is None or str(value).strip().lower() in {*cells.OFF, "oo"}
-    # A float from Python stands for the decimal that was typed, as a table's cell would.
-    return variable_from(None if is_off else read_number(str(value), name))
 
 
 def _variable_columns(

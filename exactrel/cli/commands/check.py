@@ -9,7 +9,6 @@ from exactrel.report.audit_text import result_line
 from exactrel.report.findings import is_finding, summary_rows
 from exactrel.report.progress import showing_progress
 from exactrel.report.table_check import check_table
-from exactrel.support.errors import InputError, excerpt
 
 PANEL = options.CHECKING_PANEL
 
@@ -28,12 +27,7 @@ def command(
         list[str],
         typer.Option(metavar="NAME=EXPRESSION", help="A column to check. Give it once for each."),
     ],
-    constants: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--set", metavar="NAME=VALUE", help="A constant, such as one from the caption."
-        ),
-    ] = None,
+    constants: options.Constants = None,
     output: Annotated[
         str | None,
         typer.Option(
@@ -62,8 +56,8 @@ def command(
     with showing_progress("checking cells"):
         report = check_table(
             table,
-            _by_name(column, "--column", "R=reliability(...)"),
-            constants=_by_name(constants or [], "--set", "k=3"),
+            options.by_name(column, "--column", "R=reliability(...)"),
+            constants=options.by_name(constants or [], "--set", "k=3"),
             output=output,
             fill_down=fill_down,
             sheet=sheet,
@@ -80,24 +74,3 @@ def command(
                 print(result_line(result, None if digits == DEFAULT_DIGITS else digits, False))
         print("\n" + "\n".join(": ".join(row) for row in summary_rows(report.results)))
     raise typer.Exit(0 if report.passed else 1)
-
-
-def _by_name(assignments: list[str], flag: str, example: str) -> dict[str, str]:
-    named: dict[str, str] = {}
-    for text in assignments:
-        # A heading such as P{N=n} has an = of its own, inside brackets.
-        outside = (
-            i for i, char in enumerate(text) if char == "=" and _bracket_depth(text[:i]) == 0
-        )
-        split = next(outside, 0)
-        name = text[:split].strip()
-        if not name:
-            raise InputError(f"{flag} '{excerpt(text)}' needs a name first, as in {example}.")
-        if name in named:
-            raise InputError(f"{flag} names {name} twice.")
-        named[name] = text[split + 1 :]
-    return named
-
-
-def _bracket_depth(text: str) -> int:
-    return sum(map(text.count, "([{")) - sum(map(text.count, ")]}"))

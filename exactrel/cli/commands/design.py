@@ -4,7 +4,9 @@ import typer
 
 from exactrel.arithmetic.rounding import DEFAULT_DIGITS
 from exactrel.cli import options
-from exactrel.cli.output import print_json
+from exactrel.cli.output import print_json, print_notes
+from exactrel.report.plots.saving import saved_axes
+from exactrel.report.plots.startups import plot_operating_characteristic
 from exactrel.report.progress import showing_progress
 
 PANEL = options.TESTS_PANEL
@@ -22,6 +24,7 @@ def command(
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="Then give the best plan so far, as on Ctrl-C.")
     ] = 120,
+    plot: Annotated[str | None, options.plot_option("the plan's operating characteristic")] = None,
     as_json: options.AsJson = False,
     digits: options.TableDigits = None,
 ) -> None:
@@ -39,6 +42,12 @@ def command(
         result = design(
             pu=pu, pl=pl, alpha=alpha, beta=beta, units=units, rules=rules, time_limit=time_limit
         )
+    if plot and result.plan:
+        with saved_axes(plot) as axes:
+            risks = {"pu": pu, "pl": pl, "alpha": alpha, "beta": beta}
+            plot_operating_characteristic(result.plan, units=units, **risks, ax=axes)
+    elif plot:
+        print_notes([f"there is no plan to draw, so {plot} was not written."])
     if as_json:
         print_json(design_json(result, digits or DEFAULT_DIGITS))
     else:

@@ -1,9 +1,13 @@
+from typing import Annotated
+
 from exactrel.arithmetic.reading import read_probability
 from exactrel.arithmetic.rounding import DEFAULT_DIGITS
 from exactrel.cli import options
 from exactrel.cli.output import print_json, print_notes
 from exactrel.measures.importance import MEASURES, importance
 from exactrel.report.numbers import decimal, number_json, special_text
+from exactrel.report.plots.saving import saved_axes
+from exactrel.report.plots.systems import plot_importance
 from exactrel.report.progress import showing_progress
 from exactrel.report.terminal import columns
 from exactrel.support.errors import LimitError
@@ -21,6 +25,7 @@ def command(
     good: options.Good = False,
     circular: options.Circular = False,
     in_floats: options.InFloats = False,
+    plot: Annotated[str | None, options.plot_option("Birnbaum's measure by component")] = None,
     as_json: options.AsJson = False,
     digits: options.TableDigits = None,
 ) -> None:
@@ -51,6 +56,9 @@ def command(
                 values[name] = getattr(result, name)
             except LimitError as error:
                 print_notes([f"{name} is left out: {error}"])
+    if plot:
+        with saved_axes(plot) as axes:
+            plot_importance(result, ax=axes)
     if as_json:
         listed = {
             n: [number_json(v, digits or DEFAULT_DIGITS) for v in vs] for n, vs in values.items()

@@ -7,6 +7,8 @@ from exactrel.cli import options
 from exactrel.cli.output import print_notes, print_numbers
 from exactrel.measures.lifetime import DivergentMeanError, chance_at, mttf, read_lives
 from exactrel.report.numbers import Number
+from exactrel.report.plots.saving import saved_axes
+from exactrel.report.plots.systems import plot_against_time
 from exactrel.report.progress import showing_progress
 
 PANEL = options.SYSTEMS_PANEL
@@ -26,6 +28,7 @@ def command(
     ] = None,
     good: options.Good = False,
     circular: options.Circular = False,
+    plot: Annotated[str | None, options.plot_option("the reliability against time")] = None,
     as_json: options.AsJson = False,
     digits: options.Digits = DEFAULT_DIGITS,
 ) -> None:
@@ -51,4 +54,7 @@ def command(
                 raise
             print_notes([str(error)])
             mean = float("inf")
+    if plot:
+        with saved_axes(plot) as axes:
+            plot_against_time(system, lengths, life=life, good=good, circular=circular, ax=axes)
     print_numbers({"mttf": mean, **at_time}, as_json, digits)

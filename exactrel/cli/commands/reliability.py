@@ -1,6 +1,5 @@
 from dataclasses import replace
-from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -10,17 +9,14 @@ from exactrel.arithmetic.rounding import DEFAULT_DIGITS
 from exactrel.cli import options
 from exactrel.cli.output import print_numbers
 from exactrel.measures.reliability import chance, enumerated_reliability
+from exactrel.report.plots.saving import saved_axes
+from exactrel.report.plots.systems import plot_against_n, plot_against_p
 from exactrel.report.progress import showing_progress
 from exactrel.support.errors import InputError
 from exactrel.support.parallel import workers
 from exactrel.systems.system import read_system
 
 PANEL = options.SYSTEMS_PANEL
-
-
-class Engine(StrEnum):
-    TRANSFER = "transfer"
-    ENUMERATION = "enumeration"
 
 
 def command(
@@ -32,10 +28,13 @@ def command(
     circular: options.Circular = False,
     in_floats: options.InFloats = False,
     engine: Annotated[
-        Engine, typer.Option(help="enumeration visits all 2^n states, as an independent check.")
-    ] = Engine.TRANSFER,
+        Literal["transfer", "enumeration"],
+        typer.Option(help="enumeration visits all 2^n states, as an independent check."),
+    ] = "transfer",
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
+    plot: Annotated[str | None, options.plot_option("the reliability")] = None,
+    against: Annotated[Literal["p", "n"], typer.Option(help="The axis of --plot.")] = "p",
     as_json: options.AsJson = False,
     digits: options.Digits = DEFAULT_DIGITS,
 ) -> None:
@@ -46,14 +45,18 @@ def command(
     read = read_system(system, good, circular)
     row = options.split_row(n, p, q)
     chances = read_probabilities(row["p"], row["q"])
-    if in_floats and engine is Engine.ENUMERATION:
+    if in_floats and engine == "enumeration":
         raise InputError("enumeration is always exact. Leave out --float.")
     with showing_progress("reliability"), workers(jobs, scheduler):
         if in_floats:
             chances = replace(chances, kind="float")
-        if engine is Engine.ENUMERATION:
+        if engine == "enumeration":
             works = enumerated_reliability(read, row["n"], chances)
         else:
             works = chance(read, row["n"], chances, works=True)
         fails = chance(read, row["n"], chances, works=False) if in_floats else complement(works)
+    if plot:
+        with saved_axes(plot) as axes:
+            draw = plot_against_p if against == "p" else plot_against_n
+            draw(system, **row, good=good, circular=circular, ax=axes)
     print_numbers({"reliability": works, "unreliability": fails}, as_json, digits)

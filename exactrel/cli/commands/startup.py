@@ -9,6 +9,8 @@ from exactrel.cli import options
 from exactrel.cli.output import print_json
 from exactrel.measures.startup import startup
 from exactrel.report.numbers import number_json, number_text
+from exactrel.report.plots.saving import saved_axes
+from exactrel.report.plots.startups import plot_stopping_time
 from exactrel.report.progress import showing_progress
 from exactrel.report.terminal import columns, named_numbers, paragraph
 
@@ -33,6 +35,7 @@ def command(
     horizon: Annotated[
         int | None, typer.Option(metavar="N", help="Also list P(N = n) and P(N > n) up to here.")
     ] = None,
+    plot: Annotated[str | None, options.plot_option("the distribution of N")] = None,
     as_json: options.AsJson = False,
     digits: options.Digits = DEFAULT_DIGITS,
 ) -> None:
@@ -58,6 +61,9 @@ def command(
         values = {name: getattr(test, name) for name in ("accept", "reject", "mean", "variance")}
         finite = isinstance(test.variance, Fraction)
         values["sd"] = square_root(test.variance, digits) if finite else test.sd
+    if plot:
+        with saved_axes(plot) as axes:
+            plot_stopping_time(test, horizon, ax=axes)
     note = None
     if test.never_stops:
         note = (

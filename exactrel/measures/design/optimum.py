@@ -17,7 +17,7 @@ DESIGN_SECONDS = 120.0
 MAX_DESIGN_UNITS = 100
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Design:
     """`plan` can be passed on: startup(**design.plan, units=…, p=…)."""
 
@@ -37,6 +37,10 @@ class Design:
     evaluations: int = 0
     fixed_size: FixedSize | None = None
     wald: Wald | None = None
+
+    def __repr__(self) -> str:
+        found = f"{self.plan}, mean {float(self.mean):.6g}" if self.mean else "no plan"
+        return f"<Design {found}: {'optimal' if self.optimal else self.note}>"
 
 
 def design(

@@ -1,14 +1,12 @@
 """Reads a [[table]] of a claim file."""
 
-from fractions import Fraction
 from typing import Any
 
-from exactrel.arithmetic.rational import to_fmpq
-from exactrel.arithmetic.reading import read_integer, read_number, read_printed
+from exactrel.arithmetic.reading import read_integer, read_printed
 from exactrel.formulas.checks import check_calls, check_names
 from exactrel.formulas.library import Library
 from exactrel.formulas.tree import Node
-from exactrel.formulas.values import OFF, simplest
+from exactrel.formulas.values import read_variable
 from exactrel.support.errors import counted, suggest
 from exactrel.tables import cells
 from exactrel.verify.claim_file.section import Section
@@ -31,7 +29,7 @@ def read_table(section: Section, library: Library) -> ClaimedTable:
         if name not in columns:
             raise section.error(f"check names {name}, which is no column. {suggest(name, columns)}")
     constants = {
-        name: _variable(str(value), f"{section.label}, set {name}")
+        name: read_variable(value, f"{section.label}, set {name}")
         for name, value in section.get("set", dict, {}).items()
     }
     if twice := (constants.keys() | conditions.keys()) & set(columns):
@@ -58,15 +56,6 @@ def read_table(section: Section, library: Library) -> ClaimedTable:
     )
 
 
-def variable_from(value: Fraction | None) -> Any:
-    """A parameter as formulas see it. None is a rule that is off."""
-    return OFF if value is None else simplest(to_fmpq(value))
-
-
-def _variable(text: str, where: str) -> Any:
-    return variable_from(None if text.lower() in {*cells.OFF, "oo"} else read_number(text, where))
-
-
 def _expressions(section: Section, key: str, library: Library) -> dict[str, Node]:
     given = section.get(key, dict, {})
     trees = {name: section.parsed(text, f"{key} {name}") for name, text in given.items()}
@@ -89,7 +78,9 @@ def _row(
     constants: dict[str, Any],
 ) -> TableRow:
     where = f"{section.label}, row {number}, column"
-    variables = {n: _variable(text, f"{where} {n}") for n, text in texts.items() if n not in checks}
+    variables = {
+        n: read_variable(text, f"{where} {n}") for n, text in texts.items() if n not in checks
+    }
     printed = {
         name: read_printed(text, f"{where} {name}")
         for name, text in texts.items()

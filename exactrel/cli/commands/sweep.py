@@ -1,0 +1,111 @@
+from typing import Annotated
+
+import typer
+
+from exactrel.arithmetic.rounding import DEFAULT_DIGITS
+from exactrel.cli import options
+from exactrel.cli.output import print_json
+from exactrel.formulas.measures import MEASURES
+from exactrel.formulas.parser import parse
+from exactrel.formulas.sweep import sweep
+from exactrel.report.numbers import decimal, number_json, special_text
+from exactrel.report.plots.saving import saved_axes
+from exactrel.report.plots.sweeps import plot_sweep
+from exactrel.report.progress import showing_progress
+from exactrel.report.terminal import columns
+from exactrel.support.errors import InputError
+from exactrel.systems.pattern import PATTERNS
+from exactrel.tables.writing import check_output_path, write_table
+
+PANEL = options.SYSTEMS_PANEL
+
+
+def command(
+    subject: Annotated[
+        str,
+        typer.Argument(
+            metavar="SYSTEM or EXPRESSION",
+            help='A system, for its reliability; or a measure, as in "startup(kcs=k, p=p).mean".',
+        ),
+    ],
+    over: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=RANGE",
+            help="2..8, 0.5..1:0.05 or 1,2,5. The first is a plot's x axis; more give curves.",
+        ),
+    ] = None,
+    n: options.Lengths = None,
+    p: options.Working = None,
+    q: options.Failing = None,
+    constants: options.Constants = None,
+    good: options.Good = False,
+    circular: options.Circular = False,
+    output: Annotated[
+        str | None, typer.Option("--output", "-o", metavar="FILE", help="Write the table too.")
+    ] = None,
+    plot: Annotated[str | None, options.plot_option("the values")] = None,
+    as_json: options.AsJson = False,
+    digits: options.TableDigits = None,
+) -> None:
+    """A table or plot of exact values over a range of any parameter.
+
+    In a SYSTEM, -n and -p, put a name where the parameter goes. Left out, they are n and p.
+
+    Example: exactrel sweep "consecutive(k)" -n 20 --over p=0.5..1 --over k=2..4
+    """
+    ranges = options.by_name(over or [], "--over", "p=0.5..1")
+    lists = {"n": n, "p": p} if q is None else {"n": n, "q": q}
+    if _is_system(subject):
+        if p is not None and q is not None:
+            raise InputError("give either -p or -q, not both.")
+        arguments = [f"{name}=[{_entries(name, text, ranges)}]" for name, text in lists.items()]
+        flags = ["good=True"] * good + ["circular=True"] * circular
+        subject = f"reliability({', '.join([subject, *arguments, *flags])})"
+    elif any([n, p, q, good, circular]):
+        raise InputError(
+            "-n, -p, -q, --good and --circular go with a system. For an expression, use --set."
+        )
+    if output:
+        check_output_path(output)
+    with showing_progress("sweeping"):
+        fixed = options.by_name(constants or [], "--set", "k=3")
+        result = sweep(subject, ranges, constants=fixed, digits=digits or DEFAULT_DIGITS)
+    rows = [(*point, value) for point, value in zip(result.points, result.values, strict=True)]
+    header = [*result.names, result.quantity]
+    if plot:
+        with saved_axes(plot) as axes:
+            plot_sweep(result, ax=axes)
+    if output:
+        write_table(
+            output, header, [[decimal(v, digits or DEFAULT_DIGITS) for v in row] for row in rows]
+        )
+    if as_json:
+        numbers = [[number_json(value, digits or DEFAULT_DIGITS) for value in row] for row in rows]
+        print_json({"columns": header, "rows": numbers})
+    else:
+        shown = digits or options.TABLE_DIGITS
+        print(
+            columns(
+                [header, *([special_text(v) or decimal(v, shown) for v in row] for row in rows)]
+            )
+        )
+
+
+def _is_system(subject: str) -> bool:
+    called = {node.value for _, node in parse(subject, "the system").walk() if node.kind == "call"}
+    return bool(called & PATTERNS.keys()) and not called & MEASURES.keys()
+
+
+def _entries(name: str, text: str | None, ranges: dict[str, str]) -> str:
+    """The list's text, with a range that was typed in place moved to `ranges`."""
+    entries = (
+        options.split_values(text) if name == "n" else options.split_chances(text, f"-{name}")
+    ) or [name]
+    for index, entry in enumerate(entries):
+        if ".." in entry:
+            entries[index] = f"{name}{index + 1}" if len(entries) > 1 else name
+            ranges[entries[index]] = entry
+        elif entry.endswith("%"):
+            entries[index] = f"{entry[:-1]}/100"
+    return ", ".join(entries)

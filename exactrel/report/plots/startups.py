@@ -1,0 +1,79 @@
+"""Plots of a start-up test: when it stops, and how often it accepts."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from exactrel.arithmetic.reading import read_probability
+from exactrel.measures.startup import StartupTest, startup
+from exactrel.report.plots.saving import COLOURS, GUIDE, labelled, line_style
+from exactrel.support.errors import InputError
+from exactrel.systems.plan import RULES
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_LONGEST_DEFAULT_HORIZON = 2048
+_NEGLIGIBLE_TAIL = 0.002
+_POINTS = 100
+
+
+def plot_stopping_time(
+    test: StartupTest, horizon: int | None = None, *, ax: "Axes | None" = None
+) -> "Axes":
+    """P(N = n), by default until the test has almost surely stopped, with its mean marked."""
+    if horizon is None:
+        horizon = 8
+        while (
+            horizon < _LONGEST_DEFAULT_HORIZON
+            and test.tail(horizon) > test.never_stops + _NEGLIGIBLE_TAIL
+        ):
+            horizon += horizon // 4
+    chances = [float(chance) for chance in test.pmfs(horizon)]
+    ax = labelled(ax, "number of stages n", "P(N = n)")
+    ax.bar(range(1, horizon + 1), chances, width=0.8 if horizon < 100 else 1, color=COLOURS[0])
+    ax.locator_params(axis="x", integer=True)
+    if test.mean <= horizon:
+        ax.axvline(float(test.mean), label=f"mean {float(test.mean):.4g}", **line_style(1))
+        ax.legend(frameon=False)
+    return ax
+
+
+def plot_operating_characteristic(
+    plan: Mapping[str, int | None],
+    *,
+    units: int = 1,
+    pu: object = None,
+    pl: object = None,
+    alpha: object = None,
+    beta: object = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """The chance to accept against p. It must pass below (pl, alpha) and above (pu, 1 - beta)."""
+    if set(plan) - set(RULES):
+        raise InputError(f"a plan's keys are {', '.join(RULES)}.")
+    ks, kcs, kf, kcf = (plan.get(name) for name in RULES)
+    given = {"pu": pu, "pl": pl, "alpha": alpha, "beta": beta}
+    risks = {name: read_probability(str(v), name) for name, v in given.items() if v is not None}
+    start = max(2 * risks.get("pl", 0) - risks.get("pu", 1), Fraction(0))
+    start = Fraction(int(start * 20), 20)
+    grid = [start + (1 - start) * Fraction(step, _POINTS) for step in range(_POINTS + 1)]
+    accepts = [startup(ks=ks, kcs=kcs, kf=kf, kcf=kcf, units=units, p=p).accept for p in grid]
+    title = ", ".join([f"{n}={v}" for n, v in plan.items() if v] + [f"{units} units"] * (units > 1))
+    ax = labelled(ax, "start-up probability p", "P(accept)", title)
+    ax.plot([float(p) for p in grid], [float(chance) for chance in accepts], **line_style(0))
+    if "pl" in risks and "alpha" in risks:
+        _mark(ax, risks["pl"], risks["alpha"], "v", 1, "at pL, below α")
+    if "pu" in risks and "beta" in risks:
+        _mark(ax, risks["pu"], 1 - risks["beta"], "^", 2, "at pU, above 1 − β")
+    if ax.get_legend_handles_labels()[1]:
+        ax.legend(frameon=False, loc="center left")
+    return ax
+
+
+def _mark(ax: "Axes", p: Fraction, bound: Fraction, marker: str, colour: int, label: str) -> None:
+    ax.axvline(float(p), **GUIDE)
+    ax.axhline(float(bound), **GUIDE)
+    ax.plot(
+        float(p), float(bound), marker, color=COLOURS[colour], label=f"{label} = {float(bound):g}"
+    )
