@@ -1,6 +1,7 @@
 """Runs the cases in turn, within a bound on the time that hangs and crashes may cost."""
 
 import time
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from exactrel.verify.harness.engine import Engine
@@ -9,6 +10,7 @@ from exactrel.verify.harness.outcome import Outcome
 
 _FULL_WAITS = 2
 _MAX_HANGS_IN_A_ROW = 12
+_MAX_HANGS_OF_ONE_SYSTEM = 4
 _LOST_TIMEOUTS = 6
 _LEAST_LOST_SECONDS = 30
 
@@ -16,9 +18,13 @@ _LEAST_LOST_SECONDS = 30
 def run_all(engine: Engine, examples: Iterable[Example]) -> Iterator[Outcome]:
     """A case that did not get the whole timeout is undecided: it is not known to hang."""
     hangs = in_a_row = 0
+    # Giving up on one set of parameters leaves time for the others.
+    streaks: Counter[object] = Counter()
     seconds_left = max(_LEAST_LOST_SECONDS, _LOST_TIMEOUTS * engine.timeout)
     for example in examples:
-        if seconds_left < 0 or in_a_row >= _MAX_HANGS_IN_A_ROW:
+        system = example.case.parameters
+        is_hopeless = in_a_row >= _MAX_HANGS_IN_A_ROW or streaks[system] >= _MAX_HANGS_OF_ONE_SYSTEM
+        if seconds_left < 0 or is_hopeless:
             yield Outcome(example, "undecided", "not run, after too many hangs or crashes")
             continue
         timeout = engine.timeout if hangs < _FULL_WAITS else engine.short_timeout
@@ -28,6 +34,7 @@ def run_all(engine: Engine, examples: Iterable[Example]) -> Iterator[Outcome]:
             seconds_left -= time.monotonic() - began
         has_hung = outcome.verdict == "hung"
         hangs, in_a_row = hangs + has_hung, in_a_row + 1 if has_hung else 0
+        streaks[system] = streaks[system] + 1 if has_hung else 0
         if has_hung and timeout < engine.timeout:
             outcome = Outcome(example, "undecided", f"{outcome.message}, after earlier hangs")
         yield outcome

@@ -47,16 +47,14 @@ def test_misbehaviour_is_a_failure_and_the_run_goes_on(misbehaving, statement, v
 
 
 def test_a_hang_is_a_failure_and_the_run_goes_on(misbehaving):
-    run = misbehaving(
-        "while len(p) == 1 and p[0] == 0.5 or len(p) > 100: pass", "--timeout 0.25 --json"
-    )
-    assert [failure["verdict"] for failure in run.json["failures"]] == ["hung"]
-    assert run.json["undecided"] == 0 < run.json["failed"] < run.json["cases"]
+    run = misbehaving("while k == 1: pass\nassert k != 4", "--timeout 0.25 --json")
+    assert [failure["verdict"] for failure in run.json["failures"]] == ["hung", "raised"]
+    assert run.json["failures"][0]["case"] == {"params": {"k": 1}, "p": [0.5], "q": [0.5]}
 
 
 def test_an_engine_that_always_hangs_is_given_up_on(misbehaving):
-    report = misbehaving("time.sleep(60)", "--timeout 0.03 --json").json
-    assert (report["passed"], report["failed"], report["undecided"]) == (False, 12, 6)
+    report = misbehaving("time.sleep(60)", "--timeout 0.03 --cases 45 --json").json
+    assert (report["passed"], report["failed"], report["undecided"]) == (False, 12, 33)
 
 
 def test_noise_can_be_allowed_and_standard_error_always_is(misbehaving):
