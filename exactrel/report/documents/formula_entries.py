@@ -68,13 +68,13 @@ def _facts(formula: Formula, result: FormulaResult) -> list[tuple[str, Form | st
         claimed, true = evidence.claimed_value, evidence.true_value
         facts = [
             ("Fault" if is_clear else "Fault, on this reading", formula.erratum),
-            ("Smallest counterexample", case_text(evidence.counterexample or {}) or "the one case"),
+            ("Smallest counterexample", case_text(evidence.counterexample or {})),
             (
                 "Printed form gives" if is_clear else "Reconstruction gives",
                 f"no value: {evidence.reason}" if claimed is None else value_form(claimed),
             ),
             ("True value", true and value_form(true)),
-            ("Extent", extent_of_failure(evidence)),
+            ("Extent", extent_of_failure(evidence) if formula.domain.ranges else None),
         ]
     return [
         *facts,

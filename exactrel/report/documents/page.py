@@ -19,6 +19,7 @@ FINDINGS_IN_NOTEBOOK = 20
 
 # Browsers do not break MathML over lines, so the style sheet picks one of three layouts.
 _ROOM = {"wide": 44, "medium": 29, "narrow": 18}
+_ROOM_BESIDE_CAPTION = {"wide": 35, "medium": 18, "narrow": 18}
 
 
 def html_page(papers: Sequence[Paper], notes: Sequence[str]) -> str:
@@ -48,9 +49,9 @@ def _detail(result: AnyResult, digits: int | None) -> str:
     return f"printed {result.printed}, computed {cell_value(result, digits)}; {remark_on(result)}"
 
 
-def _math(form: Form) -> Markup:
+def _math(form: Form, beside_caption: bool = False) -> Markup:
     layouts: dict[str, list[str]] = {}
-    for screen, room in _ROOM.items():
+    for screen, room in (_ROOM_BESIDE_CAPTION if beside_caption else _ROOM).items():
         lines = "".join(f"<div>{mathml(line)}</div>" for line in form.lines(room))
         layouts.setdefault(lines, []).append(screen)
     return Markup(

@@ -4,9 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from flint import fmpq
+
 from exactrel.arithmetic.exponential import NotExactError
 from exactrel.arithmetic.rational import to_fmpq, to_fraction
-from exactrel.formulas.arithmetics import Arithmetic
+from exactrel.formulas.arithmetics import Exact
 from exactrel.formulas.evaluator import Evaluator
 from exactrel.formulas.library import Library
 from exactrel.formulas.tree import Node
@@ -61,11 +63,11 @@ def _value(
 ) -> Fraction | None:
     values = {name: OFF if v is None else to_fmpq(v) for name, v in {**case, **symbols}.items()}
     try:
-        value = Evaluator(library, Arithmetic()).evaluate(form, values)
+        value = Evaluator(library, Exact((), library.calculus_depth(form))).evaluate(form, values)
     except UndefinedError:
         return None
     except (NotExactError, UndecidedError):
         raise NoScriptError("its values are not rational") from None
-    if isinstance(value, float):
-        raise NoScriptError("one of its values is infinite")
+    if not isinstance(value, int | fmpq):
+        raise NoScriptError("its values are not rational")
     return to_fraction(value)
