@@ -56,20 +56,15 @@ class Table:
         if isinstance(cell, StoredNumber):
             return cell.value
         if not cell:
-            raise InputError(f"{self.where(row, column)} is blank. It needs a number.")
+            advice = "It needs a number."
+            if any(above.cells[column] for above in takewhile(lambda r: r is not row, self.rows)):
+                advice += ' If the blank means "as above", add --fill-down.'
+            raise InputError(f"{self.where(row, column)} is blank. {advice}")
         return self._read(row, column).value
 
     def parameter(self, row: Row, column: int) -> Fraction | None:
         """The exact value, or None for a rule that is off."""
-        cell = row.cells[column]
-        if cell.lower() in OFF:
-            return None
-        if cell:
-            return self.number(row, column)
-        advice = "It needs a number, or - for a rule that is off."
-        if any(above.cells[column] for above in takewhile(lambda r: r is not row, self.rows)):
-            advice += ' If the blank means "as above", add --fill-down.'
-        raise InputError(f"{self.where(row, column)} is blank. {advice}")
+        return None if row.cells[column].lower() in OFF else self.number(row, column)
 
     def printed(self, row: Row, column: int) -> PrintedNumber | None:
         """The number with its precision, or None for a blank or a dash."""

@@ -38,7 +38,8 @@ def check_table(
                     results.append(_condition(source, table, row, column, digits))
             except (UndefinedError, LimitError) as error:
                 kind = LimitError if isinstance(error, LimitError) else InputError
-                where = f"{source.id}, {table.label}, {row.label}, column {column}"
+                names = [source.id] + [table.label] * (not source.id.endswith(table.label))
+                where = f"{', '.join(names)}, {row.label}, column {column}"
                 raise kind(f"{where} cannot be computed: {str(error).rstrip('.')}.") from None
     return explain(source, table, results)
 

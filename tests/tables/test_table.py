@@ -70,7 +70,7 @@ def test_rules_can_be_off():
 
 def test_fill_down_is_offered_only_under_a_filled_cell():
     table = column_of("", "3", "")
-    with pytest.raises(InputError, match=r"line 2, column p1 is blank.*is off\.$"):
+    with pytest.raises(InputError, match=r"line 2, column p1 is blank. It needs a number\.$"):
         table.parameter(table.rows[0], 0)
     with pytest.raises(InputError, match=r'line 4.*"as above".*--fill-down'):
         table.parameter(table.rows[2], 0)

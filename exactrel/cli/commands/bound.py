@@ -43,10 +43,7 @@ def command(
     indexes = {name: table.column(name) for name in COLUMNS}
     tests = []
     for row in table.rows:
-        # `parameter` explains a blank; `number` then refuses the dash that `parameter` allows.
-        tests.append(
-            {n: table.parameter(row, i) or table.number(row, i) for n, i in indexes.items()}
-        )
+        tests.append({name: table.number(row, index) for name, index in indexes.items()})
         try:
             read_test(tests[-1], mode)
         except InputError as error:

@@ -67,7 +67,7 @@ def plot_operating_characteristic(
     if "pu" in risks and "beta" in risks:
         _mark(ax, risks["pu"], 1 - risks["beta"], "^", 2, "at pU, above 1 − β")
     if ax.get_legend_handles_labels()[1]:
-        ax.legend(frameon=False, loc="center left")
+        ax.legend(loc="center left", edgecolor="none", framealpha=1)
     return ax
 
 

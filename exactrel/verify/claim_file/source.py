@@ -47,7 +47,8 @@ def read_source(text: str, name: str) -> Source:
         # A float stays text, since its digits carry its precision.
         content = tomllib.loads(text, parse_float=lambda digits: digits.replace("_", ""))
     except (ValueError, RecursionError) as error:
-        hint = " Use plain quotation marks." if {"“", "”"} & set(text) else ""
+        pasted = {"“", "”", "\u00a0"} & set(text)
+        hint = " It has curly quotes or no-break spaces; use plain ones." if pasted else ""
         raise InputError(f"{name} is not valid TOML: {error}.{hint}") from None
     _refuse_later_format(content, name)
     file = Section(content, name, _FILE_KEYS)

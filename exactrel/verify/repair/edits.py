@@ -264,6 +264,20 @@ def _phrases(words: Vocabulary) -> Iterator[tuple[int, Node]]:
         yield 4, _joined("add", (first, _negated(second)))
 
 
+def without_cancelling_terms(tree: Node) -> Node:
+    """Changing a variable can leave n1 - n1 + 1, which reads better as 1."""
+    children = [without_cancelling_terms(child) for child in tree.children]
+    if tree.kind != "add":
+        return replace(tree, children=tuple(children))
+    kept: list[Node] = []
+    for term in children:
+        if _negated(term) in kept:
+            kept.remove(_negated(term))
+        else:
+            kept.append(term)
+    return _joined("add", kept)
+
+
 def _terms(node: Node) -> tuple[Node, ...]:
     return node.children if node.kind == "add" else (node,)
 
