@@ -23,7 +23,8 @@ proofs: $(VENV)/.installed
 	$(BIN)/exactrel proofs --output proofs
 
 notebooks: $(VENV)/.installed-test
-	PATH="$(abspath $(BIN)):$$PATH" jupyter execute --inplace notebooks/*.ipynb
+	PATH="$(abspath $(BIN)):$$PATH" jupyter execute --inplace notebooks/*.ipynb \
+		--NotebookClient.record_timing=False --NotebookClient.coalesce_streams=True
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
