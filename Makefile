@@ -23,8 +23,7 @@ proofs: $(VENV)/.installed
 	$(BIN)/exactrel proofs --output proofs
 
 notebooks: $(VENV)/.installed-test
-	PATH="$(abspath $(BIN)):$$PATH" jupyter execute --inplace notebooks/*.ipynb \
-		--NotebookClient.record_timing=False --NotebookClient.coalesce_streams=True
+	$(BIN)/python notebooks/execute.py
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -16,7 +16,6 @@ class Graph:
     states: list[Hashable]
     unmarked: list[int]
     marked: list[int]
-    is_complete: bool
 
 
 def explore(automaton: Automaton, depth: int | None = None) -> Graph:
@@ -41,4 +40,4 @@ def explore(automaton: Automaton, depth: int | None = None) -> Graph:
                     "which is the limit. Use smaller parameters or combine fewer patterns."
                 )
     loops = list(range(explored, len(states)))
-    return Graph(states, successors[False] + loops, successors[True] + loops, not loops)
+    return Graph(states, successors[False] + loops, successors[True] + loops)
