@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from exactrel.cli.main import main
+from exactrel.systems.notation import PATTERNS
 
 settings.register_profile(
     "seeded",
@@ -39,3 +40,11 @@ def cli(capsys, tmp_path, monkeypatch):
         return Run(code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def _forget_new_patterns():
+    known = set(PATTERNS)
+    yield
+    for name in PATTERNS.keys() - known:
+        del PATTERNS[name]

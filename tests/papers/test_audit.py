@@ -1,0 +1,122 @@
+"""The five papers, against answers that were computed independently of this project."""
+
+import re
+from collections import Counter
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+import sympy
+
+import exactrel as xr
+from exactrel.verify.claim_file.source import load_sources
+
+pytestmark = pytest.mark.xdist_group("audit")
+
+GERA, PLANAR = "gera-change-points", "gera-planar"
+TRIANTAFYLLOU, BAKRY, PAVLOV = "triantafyllou-k1-k2", "bakry-stress-strength", "pavlov-redundancy"
+
+
+@pytest.fixture(scope="module")
+def report():
+    return xr.verify_claims(jobs=2)
+
+
+@pytest.fixture(scope="module")
+def found(report):
+    return {(result.source, result.claim): result for result in report.results}
+
+
+def cells(report, source, *tables):
+    listed = (r for r in report.results if r.source == source and r.kind == "cell")
+    return [r for r in listed if not tables or r.claim.split(".")[0] in tables]
+
+
+def verdicts(results):
+    return Counter(result.verdict for result in results)
+
+
+def test_every_failure_is_recorded_corrected_and_confirmed(report):
+    assert report.passed
+    assert "undecided" not in verdicts(report.results)
+    for result in report.results:
+        if result.verdict in ("match", "last-digit", "mismatch"):
+            assert set(result.confirmed_by) - set(result.methods), result.label
+        elif result.verdict == "refuted" and "." not in result.claim:
+            assert result.corrected == "holds", result.label
+
+
+def test_the_summary_fits_one_screen(report):
+    summary = report.text().split("\n\n")[-2].splitlines()
+    assert len(summary) < 20
+    assert sum(not line.startswith(" ") for line in summary) == 5
+
+
+def test_gera_change_points(report, found):
+    assert {found[GERA, name].verdict for name in ("eq6", "eq13", "eq14", "eq19", "eq34")} == {
+        "refuted"
+    }
+    assert {"n": 3, "k": 3, "n1": 2}.items() <= found[GERA, "eq13"].counterexample.items()
+    wrong = {r.claim: r for r in cells(report, GERA) if r.verdict != "match"}
+    shifted = [f"table8.{n}.pmf" for n in (4, 5, 6)]
+    assert list(wrong) == ["table2.5.R", "table3.6.R", "table4.5.pmf", *shifted]
+    assert wrong["table2.5.R"].computed == Fraction("0.57421875")
+    assert float(wrong["table3.6.R"].computed) == pytest.approx(0.97630445, abs=1e-8)
+    assert wrong["table4.5.pmf"].cause == "half the exact value"
+    assert all(wrong[claim].cause.startswith("shifted") for claim in shifted)
+
+
+def test_triantafyllou(report, found):
+    all_failed = {"n1": 1, "n2": 2, "k1": 1, "k2": 2, "i": 0, "j": 0}
+    assert found[TRIANTAFYLLOU, "eq4"].counterexample == all_failed
+    table = cells(report, TRIANTAFYLLOU)
+    assert verdicts(table) == {"match": 12, "mismatch": 24}
+    assert all((r.verdict == "match") == (r.column == "consecutive") for r in table)
+    assert {(r.confirmed_by, r.cause) for r in table} == {(("enumeration",), None)}
+    assert float(found[TRIANTAFYLLOU, "table1.1.two_runs"].computed) == pytest.approx(
+        0.9981966, abs=1e-7
+    )
+
+
+def test_bakry(report, found):
+    assert found[BAKRY, "eq3"].verdict == "holds"
+    assert found[BAKRY, "eq11"].evidence.pattern == "fails only at c = n"
+    assert verdicts(cells(report, BAKRY, "table2", "table3", "table4")) == {"match": 90}
+    lindley = cells(report, BAKRY, "table5", "table6", "table7")
+    assert verdicts(lindley) == {"match": 81, "mismatch": 6, "last-digit": 3}
+    assert all(r.cause.startswith("swapped") for r in lindley if r.verdict == "mismatch")
+    assert verdicts(cells(report, BAKRY, "table8-exponential")) == {"consistent": 36}
+
+
+def test_gera_planar(found):
+    assert float(found[PLANAR, "table1.2.accept_pu"].computed) == pytest.approx(0.98264, abs=1e-5)
+    assert float(found[PLANAR, "table2.2.accept_pl"].computed) == pytest.approx(0.05159, abs=1e-5)
+    assert found[PLANAR, "table2.2.eq21"].verdict == "refuted"
+    assert {
+        found[PLANAR, f"table{t}.{row}.accept_pu"].verdict for t in (1, 2) for row in (1, 5)
+    } == {"match"}
+
+
+def test_pavlov(found):
+    assert found[PAVLOV, "eq11"].verdict == "holds"
+    bounds = [round(float(found[PAVLOV, f"example{n}.1.bound"].computed), 4) for n in (1, 2)]
+    assert bounds == [0.5059, 0.6713]
+
+
+def test_sympy_confirms_the_one_refutation_that_rests_on_our_own_integration(found):
+    evidence = found[PAVLOV, "eq14"].evidence
+    pairs, i, j = (evidence.counterexample[name] for name in "lij")
+    rate, t = sympy.symbols("rate t", positive=True)
+    term = sympy.exp(-(pairs + i) * rate * t) - sympy.exp(-(2 * pairs + j + 1) * rate * t)
+    true = sympy.sympify(evidence.true_value.replace("lambda", "rate"), {"rate": rate})
+    assert sympy.integrate(term, (t, 0, sympy.oo)) == true
+
+
+def test_the_papers_page_maps_every_claim_to_its_verdict(found):
+    page = (Path(__file__).parents[2] / "docs" / "papers.md").read_text(encoding="utf-8")
+    for source in load_sources([]):
+        section = page.partition(f"## {source.id}\n")[2].partition("\n## ")[0]
+        listed = dict(re.findall(r"^\|.*\| `(.+?)` \| ([\w-]+)", section, re.MULTILINE))
+        assert list(listed) == [claim.id for claim in (*source.formulas, *source.tables)]
+        assert all(listed[f.id] == found[source.id, f.id].verdict for f in source.formulas)
+        assert all(f"| {label} |" in section for label, _ in source.unchecked)
