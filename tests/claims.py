@@ -10,7 +10,10 @@ TRUE_R = {"R(n)": "reliability(consecutive(k), n=[n], p=[p])"}
 
 def claim_text(printed, equals, where, functions=None, **more):
     def lines(table):
-        return "".join(f"{json.dumps(key)} = {json.dumps(value)}\n" for key, value in table.items())
+        return "".join(
+            f"{json.dumps(key)} = {json.dumps(value, ensure_ascii=False)}\n"
+            for key, value in table.items()
+        )
 
     formula = {"id": "eq1", "printed": printed, "equals": equals, **more}
     return (

@@ -1,6 +1,7 @@
 """The four arithmetics in which one tree is evaluated. Indexes stay integers in all of them."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -73,6 +74,11 @@ class Exact(Arithmetic):
         # FLINT's names must be ASCII.
         spelt = tuple(n if n.isascii() else f"_s{i}" for i, n in enumerate(self.names))
         self.ring = fmpq_mpoly_ctx.get(spelt or ("_",), "lex")
+
+    def text(self, value: Any) -> str:
+        """A value in the syntax of formulas, with the user's own names."""
+        written = str(fmpq(value) if type(value) is int else value).replace("^", "**")
+        return re.sub(r"\b_s(\d+)\b", lambda match: self.names[int(match[1])], written)
 
     def divide(self, dividend: Any, divisor: Any) -> Any:
         return simplest(exponential.divide(dividend, divisor))

@@ -9,7 +9,14 @@ from exactrel.arithmetic.rounding import leading_exponent
 from exactrel.report.numbers import decimal, number_text
 from exactrel.support.errors import counted
 from exactrel.verify.ranges import case_text
-from exactrel.verify.results import SOUND, AnyResult, CellResult, Evidence, problem_with
+from exactrel.verify.results import (
+    SOUND,
+    AnyResult,
+    CellResult,
+    Evidence,
+    FormulaResult,
+    problem_with,
+)
 
 RECONSTRUCTED = "our reconstruction from an imperfect copy, so not put down to the authors"
 
@@ -77,15 +84,17 @@ def is_finding(result: AnyResult) -> bool:
 
 def tally(results: Iterable[AnyResult]) -> str:
     counts = Counter[str](result.verdict for result in results)
-    return ", ".join(f"{counts[name]:,} {name}" for name in _VERDICT_ORDER if counts[name])
+    plural = {"holds": "hold"} if counts["holds"] > 1 else {}
+    return ", ".join(f"{counts[v]:,} {plural.get(v, v)}" for v in _VERDICT_ORDER if counts[v])
 
 
 def summary_rows(results: Sequence[AnyResult]) -> list[tuple[str, str]]:
     """(what, counts) for one source."""
-    rows = []
-    for kind in ("formula", "cell"):
-        if listed := [result for result in results if result.kind == kind]:
-            rows.append((counted(len(listed), kind), tally(listed)))
+    by_noun: dict[str, list[AnyResult]] = {"formula": [], "cell": [], "requirement": []}
+    for result in results:
+        is_requirement = isinstance(result, FormulaResult) and result.is_requirement
+        by_noun["requirement" if is_requirement else result.kind].append(result)
+    rows = [(counted(len(own), noun), tally(own)) for noun, own in by_noun.items() if own]
     if unsure := sum(r.reading == "reconstructed" and r.verdict not in SOUND for r in results):
-        rows.append(("", f"{unsure:,} of the failures rest on a reconstructed reading"))
+        rows.append(("", f"{counted(unsure, 'failure')} on a reconstructed reading"))
     return rows

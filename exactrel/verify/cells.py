@@ -11,7 +11,6 @@ from exactrel.support.errors import InputError, LimitError
 from exactrel.support.progress import track
 from exactrel.verify.causes import explain
 from exactrel.verify.claims import ClaimedTable, Reading, Source, TableRow
-from exactrel.verify.ranges import plain
 from exactrel.verify.results import AnyResult, CellResult, CellVerdict, Evidence, FormulaResult
 from exactrel.verify.rounding import judge
 
@@ -130,31 +129,24 @@ def _condition(
     source: Source, table: ClaimedTable, row: TableRow, name: str, digits: int
 ) -> FormulaResult:
     """A requirement on a row, such as a plan's own bound on its risk."""
-    tree = table.conditions[name]
-    evidence = Evidence("undecided", 1, row.label)
+    evidence = _weigh(table.conditions[name], source, row, digits)
+    return FormulaResult(*_heading(source, table, row, name), evidence, is_requirement=True)
+
+
+def _weigh(condition: Node, source: Source, row: TableRow, digits: int) -> Evidence:
+    formula = NumericFormula(condition, source.library)
     try:
-        formula = NumericFormula(tree, source.library)
         computed = formula.at(row.variables, digits)
         confirmed = _confirmation(formula, row, computed)
     except (UndecidedError, SimulatedCell) as error:
-        return FormulaResult(
-            *_heading(source, table, row, name), replace(evidence, reason=str(error))
-        )
-    evidence = replace(
-        evidence, methods=computed.methods + confirmed, confirmed_cases=int(bool(confirmed))
-    )
-    if tree.kind not in ("compare", "logic", "not"):
-        raise tree.error("a requirement must be a comparison, such as accept < 0.05.")
+        return Evidence("undecided", 1, row.label, reason=str(error))
+    methods = computed.methods + confirmed
+    holds = Evidence("holds", 1, row.label, methods=methods, confirmed_cases=int(bool(confirmed)))
     if bounds_of(computed.value)[0]:
-        return FormulaResult(
-            *_heading(source, table, row, name), replace(evidence, verdict="holds")
-        )
-    case: dict[str, int | str] = {
-        name: value for name, value in plain(row.variables).items() if isinstance(value, int)
-    }
-    reason = _sides(tree, source, row) if tree.kind == "compare" else None
-    evidence = replace(evidence, verdict="refuted", failures=1, counterexample=case, reason=reason)
-    return FormulaResult(*_heading(source, table, row, name), evidence)
+        return holds
+    case: dict[str, int | str] = {n: v for n, v in row.variables.items() if type(v) is int}
+    reason = _sides(condition, source, row) if condition.kind == "compare" else None
+    return replace(holds, verdict="refuted", failures=1, counterexample=case, reason=reason)
 
 
 def _sides(comparison: Node, source: Source, row: TableRow) -> str:

@@ -2,9 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
-
-from flint import fmpq
 
 from exactrel.formulas.tree import Node
 from exactrel.formulas.values import UndecidedError
@@ -65,7 +62,7 @@ def check_form(identity: Identity, tree: Node, cases: list[Case]) -> tuple[Evide
     evidence = replace(evidence, methods=identity.methods, confirmed_cases=confirmed)
     if failed := [(case, comparison) for case, comparison in compared if comparison.equal is False]:
         passed = [case for case, comparison in compared if comparison.equal]
-        return _refuted(evidence, failed, passed), [case for case, _ in failed]
+        return _refuted(identity, evidence, failed, passed), [case for case, _ in failed]
     for case, comparison in compared:
         if comparison.equal is None:
             return replace(evidence, reason=f"at {case_text(case)}, {comparison.reason}"), []
@@ -84,22 +81,21 @@ def check_form(identity: Identity, tree: Node, cases: list[Case]) -> tuple[Evide
 
 
 def _refuted(
-    evidence: Evidence, failed: Sequence[tuple[Case, Comparison]], passed: Sequence[Case]
+    identity: Identity,
+    evidence: Evidence,
+    failed: Sequence[tuple[Case, Comparison]],
+    passed: Sequence[Case],
 ) -> Evidence:
     case, comparison = min(failed, key=lambda pair: size_of(pair[0]))
+    values = comparison.claimed, comparison.true
+    claimed, true = (None if v is None else identity.arithmetic.text(v) for v in values)
     return replace(
         evidence,
         verdict="refuted",
         failures=len(failed),
         counterexample=plain(case),
-        claimed_value=value_text(comparison.claimed),
-        true_value=value_text(comparison.true),
+        claimed_value=claimed,
+        true_value=true,
         reason=comparison.reason,
         pattern=describe_failures(passed, [case for case, _ in failed]),
     )
-
-
-def value_text(value: Any) -> str | None:
-    if value is None:
-        return None
-    return str(fmpq(value) if type(value) is int else value).replace("^", "**")

@@ -70,6 +70,8 @@ class FormulaResult(Result):
     correction: Evidence | None = None
     repairs: tuple[Repair, ...] = ()
     searched: str | None = None
+    is_requirement: bool = False
+    """Whether it is a condition on one row of a table."""
 
     @property
     def verdict(self) -> FormulaVerdict:

@@ -169,3 +169,8 @@ def test_a_format_1_file_still_opens_whole():
 
 def test_the_papers_are_named_by_their_ids():
     assert all(f'\nid = "{name}"\n' in path.read_text() for name, path in paper_paths().items())
+
+
+def test_a_counterexample_uses_the_users_own_names():
+    evidence = check("λ**2", "λ", {}, symbols=["λ"]).evidence
+    assert (evidence.claimed_value, evidence.true_value) == ("λ**2", "λ")

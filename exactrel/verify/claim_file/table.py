@@ -25,6 +25,9 @@ def read_table(section: Section, library: Library) -> ClaimedTable:
     checks, conditions = (_expressions(section, key, library) for key in ("check", "require"))
     if not checks and not conditions:
         raise section.error('check is missing. Write check = { R = "reliability(...)" }.')
+    for tree in conditions.values():
+        if tree.kind not in ("compare", "logic", "not"):
+            raise tree.error("a requirement must be a comparison, such as accept < 0.05.")
     for name in checks:
         if name not in columns:
             raise section.error(f"check names {name}, which is no column. {suggest(name, columns)}")

@@ -264,9 +264,13 @@ def _phrases(words: Vocabulary) -> Iterator[tuple[int, Node]]:
         yield 4, _joined("add", (first, _negated(second)))
 
 
-def without_cancelling_terms(tree: Node) -> Node:
-    """Changing a variable can leave n1 - n1 + 1, which reads better as 1."""
-    children = [without_cancelling_terms(child) for child in tree.children]
+def tidied(tree: Node) -> Node:
+    """An edit can leave n1 - n1 + 1 or 1*t, which read better as 1 and t."""
+    children = [tidied(child) for child in tree.children]
+    if tree.kind == "multiply":
+        factors = [factor for factor in children if factor != number(1)]
+        if factors and factors[0].kind != "invert":
+            return _joined("multiply", factors)
     if tree.kind != "add":
         return replace(tree, children=tuple(children))
     kept: list[Node] = []

@@ -13,7 +13,7 @@ from exactrel.verify.identity import Identity, NoTrueValueError
 from exactrel.verify.ranges import Case, Domain
 from exactrel.verify.repair.candidate import PRINTED, Candidate, Workshop
 from exactrel.verify.repair.diff import describe_changes
-from exactrel.verify.repair.edits import FAMILIES, without_cancelling_terms
+from exactrel.verify.repair.edits import FAMILIES, tidied
 from exactrel.verify.results import Repair
 
 MOST_REPAIRS = 3
@@ -152,10 +152,8 @@ class _Search:
         return [singles[index] for index in sorted(range(len(singles)), key=ranks.__getitem__)]
 
     def _confirm(self, candidate: Candidate) -> None:
-        tidied = {
-            name: without_cancelling_terms(candidate.trees[name]) for name, _ in candidate.edits
-        }
-        candidate = Candidate(candidate.trees | tidied, candidate.edits)
+        tidy = {name: tidied(candidate.trees[name]) for name, _ in candidate.edits}
+        candidate = Candidate(candidate.trees | tidy, candidate.edits)
         original, functions = self.workshop.original, self.workshop.library.functions
         changed = {
             target: tree
