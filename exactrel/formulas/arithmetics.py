@@ -12,7 +12,7 @@ from exactrel.arithmetic.enclosure import Enclosure, to_ball
 from exactrel.arithmetic.exponential import Exponential, Logarithm, NotExactError
 from exactrel.arithmetic.rational import exact_power
 from exactrel.arithmetic.rational_function import RationalFunction, parts
-from exactrel.formulas.values import UndecidedError, UndefinedError, simplest
+from exactrel.formulas.values import UndecidedError, UndefinedError, is_off, simplest
 from exactrel.support.errors import LimitError
 
 MAX_NUMBER_BITS = 50_000_000
@@ -81,6 +81,8 @@ class Exact(Arithmetic):
         return re.sub(r"\b_s(\d+)\b", lambda match: self.names[int(match[1])], written)
 
     def divide(self, dividend: Any, divisor: Any) -> Any:
+        if is_off(divisor) and not is_off(dividend):
+            return 0
         return simplest(exponential.divide(dividend, divisor))
 
     def power(self, base: Any, exponent: Any) -> Any:

@@ -8,7 +8,8 @@ from exactrel.arithmetic import calculus
 from exactrel.arithmetic.exponential import Exponential, Logarithm, NotExactError, terms_of
 from exactrel.arithmetic.rational_function import RationalFunction, parts
 from exactrel.formulas.arithmetics import Exact
-from exactrel.formulas.compiler import OUTER, Code, Environment, bind
+from exactrel.formulas.compiler import LOCAL, OUTER, Code, Environment, bind
+from exactrel.formulas.library import complement_of
 from exactrel.formulas.values import UndecidedError, UndefinedError, is_off, whole
 
 if TYPE_CHECKING:
@@ -26,6 +27,11 @@ class Calculus:
         if isinstance(low, float) or (isinstance(high, float) and not is_off(high)):
             raise UndecidedError("only the upper limit of an Integral may be infinite")
         value = body(bind(env, name, generator))
+        # Symbols are positive, but the variable of an enclosing Integral or diff may be anything.
+        enclosing = set(self._exact.spares) - {index}
+        for exponent, _ in terms_of(value)[0]:
+            if _generators_in(calculus.derivative(exponent, index)) & enclosing:
+                raise UndecidedError("an Integral's rate depends on a variable of unknown sign")
         return calculus.integral(value, generator, index, low, None if is_off(high) else high)
 
     def derivative(self, body: Code, name: str, env: Environment) -> Any:
@@ -33,7 +39,7 @@ class Calculus:
         if name not in env:
             raise UndefinedError(f"diff needs a variable, and {name} is a constant")
         # A variable of the claim is seen by the functions that the body calls; a parameter is not.
-        is_outer = env[OUTER].get(name) is env[name]
+        is_outer = not {name, complement_of(name)} & set(env[LOCAL])
         inner = (
             self._evaluator.rebound(env, {name: generator})
             if is_outer
@@ -51,20 +57,19 @@ class Calculus:
         index, generator = self._unused(env)
         return body(bind(env, name, generator)), index
 
+    @property
+    def _exact(self) -> Exact:
+        if not isinstance(self._evaluator.arithmetic, Exact):
+            raise UndecidedError(_CLASS)
+        return self._evaluator.arithmetic
+
     def _unused(self, env: Environment) -> tuple[int, fmpq_mpoly]:
-        arithmetic = self._evaluator.arithmetic
-        if not isinstance(arithmetic, Exact):
-            raise OutsideCalculusError(_CLASS)
         values = [*env.values(), *env[OUTER].values()]
         used = {index for value in values for index in _generators_in(value)}
-        for index in arithmetic.spares:
+        for index in self._exact.spares:
             if index not in used:
-                return index, arithmetic.ring.gen(index)
+                return index, self._exact.ring.gen(index)
         raise NotExactError
-
-
-class OutsideCalculusError(UndecidedError):
-    """Calculus is done only in exact arithmetic."""
 
 
 def _generators_in(value: Any) -> set[int]:

@@ -110,6 +110,9 @@ FORMS = {
 }
 """The calls that bind a variable or leave an argument unevaluated, with their usage."""
 
+BRANCHING = frozenset(
+    {"Min", "Max", "Abs", "floor", "ceiling", "Heaviside", "KroneckerDelta", "Eq", "Ne"}
+)
 CALCULUS = frozenset({"Integral", "diff", "coefficient"})
 
 

@@ -30,6 +30,8 @@ def check_names(
     trees: Sequence[Node], library: Library, known: Collection[str], advice: str, chances: bool
 ) -> None:
     """Every name must be `known`, the complement of one, or (if `chances`) some p or q."""
+    for tree in [*trees, *(function.body for function in library.reachable(*trees))]:
+        _check_hidden_indexes(tree, library)
     for name, node in library.free_names(*trees).items():
         other = complement_of(name)
         if name in known or name == "pi" or (other and (chances or other in known)):
@@ -47,6 +49,16 @@ def check_names(
 def check_function_name(function: Function) -> None:
     if function.name in FORMS or function.name in BUILTINS or measure_for(function.name):
         raise function.body.error(f"{function.name} is built in. Give this function another name.")
+
+
+def _check_hidden_indexes(tree: Node, library: Library) -> None:
+    """A function sees the claim's variables, so an index of the same name would not reach it."""
+    for _, node, indexes in scoped_nodes(tree, frozenset()):
+        if library.is_use(node) and (hidden := indexes & set(library.outer_names(node.value))):
+            raise node.error(
+                f"{node.value} cannot see the {min(hidden)} that is bound around this call. "
+                f"Make {min(hidden)} a parameter of {node.value}, or rename the index."
+            )
 
 
 def _check_form(node: Node) -> None:

@@ -31,6 +31,8 @@ Code = Callable[[Environment], Any]
 EVALUATOR = "@evaluator"
 OUTER = "@outer"
 """The environment that the body of a function starts from."""
+LOCAL = "@local"
+"""The names that a parameter or an index has bound, as opposed to the claim."""
 
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _ORDERS |= {"==": operator.eq, "!=": operator.ne}
@@ -46,9 +48,12 @@ def compiled(node: Node) -> Code:
 
 
 def bind(environment: Environment, name: str, value: Any) -> Environment:
-    """A copy with `name` set, and with q set too if the name is p."""
+    """A copy with `name` set. A name p sets q too, unless q is bound in its own right."""
+    bound = {**environment, name: value, LOCAL: (*environment[LOCAL], name)}
     other = complement_of(name)
-    return {**environment, name: value, **({other: 1 - value} if other else {})}
+    if other and not {name, other} <= set(environment[LOCAL]):
+        bound[other] = 1 - value
+    return bound
 
 
 def _compile(node: Node) -> Code:
@@ -228,6 +233,7 @@ def _repeated(name: str, body: Code, limits: Node) -> Code:
             return total
         env[EVALUATOR].spend(end - start + 1)
         inner = env.copy()
+        inner[LOCAL] = (*env[LOCAL], index)
         for value in range(start, end + 1):
             if is_chance:
                 inner = bind(env, index, value)

@@ -10,11 +10,11 @@ from exactrel.arithmetic.exponential import Exponential, Logarithm
 from exactrel.arithmetic.rational_function import RationalFunction
 from exactrel.formulas.arithmetics import MAX_NUMBER_BITS, Arithmetic
 from exactrel.formulas.binders import Calculus
-from exactrel.formulas.compiler import EVALUATOR, OUTER, Environment, compiled
+from exactrel.formulas.compiler import EVALUATOR, LOCAL, OUTER, Environment, compiled
 from exactrel.formulas.library import Library, complement_of
-from exactrel.formulas.measures import as_number
+from exactrel.formulas.measures import RESULT_TYPES, as_number
 from exactrel.formulas.tree import Node
-from exactrel.formulas.values import UndefinedError, key_of, simplest
+from exactrel.formulas.values import UndecidedError, UndefinedError, key_of, simplest
 from exactrel.support.errors import InputError, LimitError, excerpt
 
 MAX_STEPS = 2_000_000
@@ -67,7 +67,7 @@ class Evaluator:
         self.step_limit = MAX_STEPS
         self.depth_limit = MAX_CALL_DEPTH
         self.steps = 0
-        self._outer = {EVALUATOR: self, _HEIGHT: 0, _DEPTH: 0, _KEYS: {}}
+        self._outer = {EVALUATOR: self, LOCAL: (), _HEIGHT: 0, _DEPTH: 0, _KEYS: {}}
         self._outer |= _with_complements(self.symbols)
 
     def evaluate(self, tree: Node, variables: Mapping[str, Any]) -> Any:
@@ -91,7 +91,7 @@ class Evaluator:
         except DivergentError as error:
             raise UndefinedError(str(error)) from None
         except TypeError:
-            raise UndefinedError("it does arithmetic on something that is not a number") from None
+            raise UndecidedError("it does arithmetic on what is not a finite number") from None
 
     def rebound(self, environment: Environment, values: Mapping[str, Any]) -> Environment:
         """A copy in which `values` are set, for the functions that it calls too."""
@@ -122,12 +122,15 @@ class Evaluator:
         if environment[_HEIGHT] > _STACK_HEIGHT:
             raise _TooDeepError(node, arguments, key, environment)
         self.spend(1)
+        if any(type(argument) in RESULT_TYPES for argument in arguments):
+            raise node.error("pass the measure's member, such as .mean, not the measure itself.")
         function = self.library.functions[node.value]
         inner = outer.copy()
         inner.update(zip(function.parameters, arguments, strict=True))
         for other, name in function.complements:
             inner[other] = 1 - inner[name]
         inner[OUTER] = outer
+        inner[LOCAL] = function.parameters
         inner[_HEIGHT] = environment[_HEIGHT] + function.body.height + 1
         inner[_DEPTH] = environment[_DEPTH] + 1
         value = memo[key] = compiled(function.body)(inner)

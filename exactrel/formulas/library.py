@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from exactrel.formulas.builtins import CALCULUS
+from exactrel.formulas.builtins import BRANCHING, CALCULUS
 from exactrel.formulas.parser import parse
 from exactrel.formulas.tree import Node
 
@@ -89,13 +89,9 @@ class Library:
         waiting = list(trees)
         while waiting:
             for _, node in waiting.pop().walk():
-                function = self.functions.get(node.value)
-                is_use = node.kind == "call" or (
-                    node.kind == "name" and function and not function.parameters
-                )
-                if function and is_use and node.value not in found:
-                    found[node.value] = function
-                    waiting.append(function.body)
+                if self.is_use(node) and node.value not in found:
+                    found[node.value] = self.functions[node.value]
+                    waiting.append(found[node.value].body)
         return list(found.values())
 
     def free_names(self, *trees: Node) -> dict[str, Node]:
@@ -114,6 +110,30 @@ class Library:
                 ):
                     free.setdefault(node.value, node)
         return free
+
+    def is_use(self, node: Node) -> bool:
+        """Whether the node calls one of these functions."""
+        if node.kind == "name":
+            return self.is_constant(node.value)
+        return node.kind == "call" and node.value in self.functions
+
+    def branches_on(self, symbols: Collection[str], *trees: Node) -> bool:
+        """Whether some comparison, Min or the like may depend on one of the symbols."""
+        bodies = [*trees, *(function.body for function in self.reachable(*trees))]
+        nodes = [node for body in bodies for _, node in body.walk()]
+        carriers, known = with_complements(symbols), 0
+        while known < len(carriers):
+            known = len(carriers)
+            for call in filter(self.is_use, nodes):
+                for name, given in zip(
+                    self.functions[call.value].parameters, call.children, strict=True
+                ):
+                    if carriers & self.free_names(given).keys():
+                        carriers |= with_complements([name])
+        branching = (
+            n for n in nodes if n.kind == "compare" or (n.kind == "call" and n.value in BRANCHING)
+        )
+        return any(carriers & self.free_names(node).keys() for node in branching)
 
     def is_constant(self, name: str) -> bool:
         """Whether it names a function without parameters, which needs no brackets."""

@@ -4,16 +4,19 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from flint import arb, fmpq, fmpq_mpoly, fmpz
+from flint import arb, fmpq, fmpq_mpoly, fmpz, nmod
 
 from exactrel.arithmetic.exponential import Exponential, Logarithm, NotExactError
 from exactrel.arithmetic.rational import to_fmpq, to_fraction
+from exactrel.arithmetic.rational_function import RationalFunction
 from exactrel.arithmetic.reading import read_number
 from exactrel.support.errors import excerpt
 from exactrel.tables import cells
 
 OFF = math.inf
 """oo: an infinite limit, or a rule that is off."""
+
+_SYMBOLIC = (fmpq_mpoly, RationalFunction, Exponential, Logarithm, nmod)
 
 
 class UndefinedError(ArithmeticError):
@@ -52,7 +55,7 @@ def real(value: Any, role: str) -> Any:
     if type(value) is int:
         return value
     value = simplest(value)
-    if isinstance(value, Exponential | Logarithm):
+    if isinstance(value, _SYMBOLIC):
         raise NotExactError
     if isinstance(value, fmpq):
         return to_fraction(value)
@@ -89,9 +92,9 @@ def sign_of_difference(left: Any, right: Any) -> int:
 
 
 def key_of(value: Any) -> Any:
-    """A hashable stand-in, for memoising."""
-    if isinstance(value, int | float | fmpq):
-        return value
+    """A hashable stand-in, for memoising. Equal keys always mean equal values."""
+    if isinstance(value, list):
+        return tuple(map(key_of, value))
     if isinstance(value, arb):
         return value.mid().str(10_000, radius=False), value.rad().str(10)
-    return type(value), str(value)
+    return (type(value), str(value)) if isinstance(value, _SYMBOLIC) else value

@@ -30,7 +30,7 @@ def number_json(value: Number, digits: int) -> dict[str, str | None]:
 def decimal(value: Number, digits: int) -> str:
     """At most `digits` significant digits, and no more than the value is known to."""
     if isinstance(value, Enclosure):
-        if value.lower < 0 < value.upper:
+        if 0 in value:
             return "0"
         while digits > 1 and not value.is_within(digits):
             digits = digits - 1 if digits < 64 else digits * 7 // 8

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from flint import acb, arb
 
+from exactrel.arithmetic.enclosure import to_ball
 from exactrel.arithmetic.incomplete_gamma import SAFE_SHAPE, gamma_tails
 from exactrel.arithmetic.integration import Piece
 from exactrel.arithmetic.probabilities import as_list, per_segment
@@ -53,8 +54,8 @@ class Distribution(ABC):
         return None
 
     def decay(self, t: arb) -> arb:
-        """A κ with P(X > x) <= P(X > t)·(t/x)^κ beyond t. Here, x times the hazard only rises."""
-        return (t * self.density(acb(t)) / self.split(acb(t))[0]).real
+        """At most x times the hazard, for all x beyond t. Then P(X > x) <= P(X > t)·(t/x)^decay."""
+        return arb(0)
 
     def heavy_tail(self) -> Fraction | None:
         """The power of x by which survival finally falls; None if faster than any."""
@@ -119,6 +120,9 @@ class Exponential(Distribution):
     def density(self, x: acb) -> acb:
         return _ball(self.rate) * self.split(x)[0]
 
+    def decay(self, t: arb) -> arb:
+        return to_ball(self.rate) * t
+
     def hazard_form(self) -> HazardForm:
         return HazardForm(("power", Fraction(1)), self.rate, Fraction(1))
 
@@ -135,6 +139,9 @@ class Weibull(Distribution):
 
     def density(self, x: acb) -> acb:
         return _ball(self.shape) / x * self._hazard(x) * self.split(x)[0]
+
+    def decay(self, t: arb) -> arb:
+        return to_ball(self.shape) * self._hazard(acb(t)).real
 
     def hazard_form(self) -> HazardForm:
         return HazardForm(("power", self.shape), 1 / self.scale, self.shape)
@@ -167,6 +174,9 @@ class Gamma(Distribution):
         at_centre = (shape - 1) * (rate * x.mid()).log() - rate * x.mid() - shape.lgamma()
         return rate * (at_centre + ((shape - 1) / x - rate) * (x - x.mid())).exp()
 
+    def decay(self, t: arb) -> arb:
+        return to_ball(self.rate) * t - to_ball(max(self.shape - 1, Fraction(0)))
+
     def hazard_form(self) -> HazardForm | None:
         return Exponential(self.rate).hazard_form() if self.shape == 1 else None
 
@@ -190,6 +200,9 @@ class Normal(Distribution):
         z = self._standard(x)
         return (-z * z / 2).exp() / (_ball(self.sd) * (2 * arb.pi()).sqrt())
 
+    def decay(self, t: arb) -> arb:
+        return t * (t - to_ball(self.mean)) / to_ball(self.sd**2)
+
     def _standard(self, x: acb) -> acb:
         return (x - _ball(self.mean)) / _ball(self.sd)
 
@@ -207,6 +220,9 @@ class Lognormal(Distribution):
 
     def density(self, x: acb) -> acb:
         return Normal(self.mu, self.sigma).density(_log(x)) / x
+
+    def decay(self, t: arb) -> arb:
+        return (t.log() - to_ball(self.mu)) / to_ball(self.sigma**2)
 
 
 @dataclass(frozen=True, repr=False)

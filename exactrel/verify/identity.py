@@ -1,5 +1,6 @@
 """Decides, case by case, whether a formula equals what it is claimed to equal."""
 
+import random
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
@@ -14,7 +15,7 @@ from exactrel.formulas.arithmetics import Exact
 from exactrel.formulas.evaluator import Evaluator
 from exactrel.formulas.library import Library, complement_of
 from exactrel.formulas.measures.lifetimes import SimulatedCell
-from exactrel.formulas.numeric import NumericFormula, bounds_of, may_be_equal
+from exactrel.formulas.numeric import NumericFormula, may_be_equal
 from exactrel.formulas.tree import Node
 from exactrel.formulas.values import UndecidedError, UndefinedError, is_off
 from exactrel.support.errors import InputError, LimitError
@@ -23,8 +24,8 @@ from exactrel.verify.ranges import Case, case_text
 
 ENCLOSED_DIGITS = 30
 
-# Each gives the first symbol a value, and the step to the next symbol's.
-_SAMPLE_POINTS = ((fmpq(7, 8), fmpq(-3, 37)), (fmpq(2, 7), fmpq(5, 61)), (fmpq(3, 5), fmpq(2, 43)))
+_SAMPLES = 3
+_SAMPLE_DENOMINATOR = 1_000_003
 
 
 class Comparison(NamedTuple):
@@ -114,12 +115,15 @@ class Identity:
             ) from None
 
     def _points(self, case: Case) -> list[Case]:
-        symbols = self.claim.symbols
-        points = _SAMPLE_POINTS if symbols else _SAMPLE_POINTS[:1]
-        return [
-            case | {name: _sample(name, first + index * step) for index, name in enumerate(symbols)}
-            for first, step in points
-        ]
+        """Seeded and unrelated, so that no simple relation among the symbols holds at them."""
+        generator = random.Random(0)
+
+        def sample(name: str) -> fmpq:
+            within_one = fmpq(generator.randrange(1, _SAMPLE_DENOMINATOR), _SAMPLE_DENOMINATOR)
+            return within_one if complement_of(name) else 2 * within_one
+
+        count = _SAMPLES if self.claim.symbols else 1
+        return [case | {name: sample(name) for name in self.claim.symbols} for _ in range(count)]
 
     def _compare_enclosures(self, formula: NumericFormula, case: Case) -> Comparison:
         for point in self._points(case):
@@ -135,6 +139,10 @@ class Identity:
                 return Comparison(False, shown[0], shown[1])
             if not (_is_narrow(claimed) and _is_narrow(true)):
                 return Comparison(None, reason="its enclosure is too wide to compare")
+        if self.claim.symbols and formula.library.branches_on(
+            self.claim.symbols, formula.tree, self.claim.equals
+        ):
+            return Comparison(None, reason="it compares a symbol, so samples cannot settle it")
         return Comparison(True, is_enclosed=True)
 
 
@@ -148,16 +156,8 @@ def _equal(first: Any, second: Any) -> bool:
     return bool(first - second == 0)
 
 
-def _sample(name: str, value: fmpq) -> fmpq:
-    within_one = value - value.floor()
-    return within_one if complement_of(name) else 2 * within_one
-
-
 def _is_narrow(value: Fraction | Enclosure | float) -> bool:
-    if not isinstance(value, Enclosure):
-        return True
-    low, high = bounds_of(value)
-    return value.is_within(ENCLOSED_DIGITS - 5) or max(-low, high) < Fraction(1, 10**100)
+    return not isinstance(value, Enclosure) or value.is_within(ENCLOSED_DIGITS - 5)
 
 
 def _approximate(value: Fraction | Enclosure | float) -> str:

@@ -12,7 +12,7 @@ from typing import Any
 from exactrel.arithmetic.calculus import power_lists
 from exactrel.engines.machine import machine_for
 from exactrel.formulas.builtins import BUILTINS, truth
-from exactrel.formulas.compiler import Environment, bind, compiled
+from exactrel.formulas.compiler import LOCAL, Environment, bind, compiled
 from exactrel.formulas.evaluator import Evaluator
 from exactrel.formulas.library import Function, complement_of, scoped_nodes
 from exactrel.formulas.measures.startups import Startup, chain_of
@@ -229,7 +229,7 @@ class OrderAnalysis:
             self._rising(node, form, system.pattern.least_length()) if _is_varying(form) else 0
             for form in lengths
         )
-        key = "machine", system, slopes, str(values.get("p")), str(values.get("q"))
+        key = "machine", system, slopes, key_of(values.get("p")), key_of(values.get("q"))
         return Recurrent({key: len(machine_for(system)) ** sum(map(bool, slopes))})
 
     def _startup(self, node: Node, scope: _Scope) -> Recurrent:
@@ -252,6 +252,7 @@ class OrderAnalysis:
             name: form for name, form in given.items() if name not in varying
         }
         constants |= {other: 1 - given[name] for other, name in function.complements}
+        constants[LOCAL] = function.parameters
         sees_variable = self._variable in self._library.outer_names(function.name)
         if not varying and not sees_variable:
             return self._applied(node, forms, scope)

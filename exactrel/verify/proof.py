@@ -8,6 +8,7 @@ once it is zero that many times in a row.
 from typing import Any
 
 from exactrel.arithmetic.exponential import NotExactError
+from exactrel.formulas.library import complement_of
 from exactrel.formulas.tree import Node
 from exactrel.formulas.values import UndecidedError, UndefinedError
 from exactrel.support.errors import LimitError
@@ -51,6 +52,8 @@ def _open_variable(identity: Identity) -> str:
     variable, *others = (each.name for each in domain.ranges if each.is_open)
     if others:
         raise NotProvableError("more than one range is open")
+    if complement_of(variable):
+        raise NotProvableError(f"{variable} is a probability, not a length")
     limits = [tree for each in domain.ranges for tree in each.trees]
     if variable in identity.library.free_names(*limits, *filter(None, [domain.when])):
         raise NotProvableError(f"another range, or when, depends on {variable}")

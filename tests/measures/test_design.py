@@ -119,3 +119,10 @@ def test_it_says_when_no_plan_is_feasible(cli, flags):
 def test_swapped_probabilities_and_unknown_rules_are_refused(cli):
     assert "pl < pu" in cli("design --pu 0.6 --pl 0.9 --alpha 0.05 --beta 0.05").err
     assert "unknown rule" in cli("design --pu 0.9 --pl 0.6 --alpha 0.05 --beta 0.05 --rules kx").err
+
+
+def test_a_winner_too_long_to_settle_exactly_is_kept_in_floats(monkeypatch):
+    monkeypatch.setattr("exactrel.engines.cost.MAX_SECONDS", 0)
+    found = xr.design(pu="0.9", pl="0.6", **STANDARD, rules="ks,kf")
+    assert found.plan["ks"] == 19
+    assert isinstance(found.mean, float)

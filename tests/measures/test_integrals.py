@@ -144,3 +144,7 @@ def test_bad_requests_name_their_cause(cli, line, cause):
     run = cli(f"mttf {line}")
     assert run.code == 2
     assert cause in run.err
+
+
+def test_a_light_tail_does_not_spoil_the_bound_on_a_heavy_one():
+    assert xr.mttf("total(2)", [1, 1], life=["normal(10, 1)", "pareto(2, 2)"]).is_within(20)

@@ -174,3 +174,42 @@ def test_the_papers_are_named_by_their_ids():
 def test_a_counterexample_uses_the_users_own_names():
     evidence = check("λ**2", "λ", {}, symbols=["λ"]).evidence
     assert (evidence.claimed_value, evidence.true_value) == ("λ**2", "λ")
+
+
+@pytest.mark.parametrize(
+    ("printed", "equals", "verdict"),
+    [
+        ("sqrt(p1 + p3)", "sqrt(2*p2)", "refuted"),
+        ("sqrt(2)*Min(p, 0.99999)", "sqrt(2)*p", "undecided"),
+        ("sqrt(2)*capped(p)", "sqrt(2)*p", "undecided"),
+        ("Abs(p - q)**2", "(p - q)**2", "undecided"),
+        ("1 - erf(40)", "0", "undecided"),
+        ("Integral(Min(x, 1), (x, 0, 2))", "3/2", "undecided"),
+        ("Integral(Integral(x*exp(-x*y), (y, 0, oo)), (x, -2, -1))", "1", "undecided"),
+        ("1/oo", "0", "holds"),
+        ("cdf(exponential(1), p)", "1 - exp(-p)", "holds"),
+        ("slope(2)", "x", "holds"),
+        ("partial(1/2, 1/3)", "1/3", "holds"),
+    ],
+)
+def test_a_verdict_claims_no_more_than_was_shown(printed, equals, verdict):
+    functions = {
+        "capped(y)": "Min(y, 0.99999)",
+        "outer": "x",
+        "slope(x)": "diff(x*outer, x)",
+        "partial(p, q)": "diff(p*q, p)",
+    }
+    assert check(printed, equals, {"x": "1..3"}, functions).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("printed", "cause"),
+    [
+        ("Integral(R(2), (p, 0, 1))", "R cannot see the p that is bound around this call"),
+        ("Sum(R(2), (k, 1, 3))", "Make k a parameter of R"),
+        ("mean_of(startup(kcs=k, p=p))", "not the measure itself"),
+    ],
+)
+def test_what_would_be_misread_is_refused(printed, cause):
+    with pytest.raises(xr.InputError, match=cause):
+        check(printed, "1", {"k": 2}, TRUE_R | {"mean_of(test)": "test.mean"})

@@ -115,3 +115,7 @@ def test_a_derived_recurrence_and_series_match_the_definition(pattern, earlier, 
     assert check(str(found).partition("=")[2], "R(n)", where, true).verdict == "holds"
     series = f"coefficient({found.generating_function}, z, n)"
     assert check(series, "R(n)", {"n": "0..8"}, true).verdict == "holds"
+
+
+def test_an_open_probability_is_not_proved_since_its_complement_moves_too():
+    assert check("Heaviside(q + 40)", "1", {"p": "1.."}).verdict == "holds"

@@ -39,7 +39,7 @@ MEMBERS: dict[str, dict[str, Callable[..., Any]]] = {
     for name, kind in MEASURES.items()
     if isinstance(kind, type)
 }
-_OWNERS = {MEASURES[name]: name for name in MEMBERS}
+RESULT_TYPES = {MEASURES[name]: name for name in MEMBERS}
 
 
 def measure_names() -> list[str]:
@@ -59,7 +59,7 @@ def call_measure(context: Context, name: str, placed: list[Any], named: dict[str
 
 
 def call_member(owner: Any, name: str, placed: list[Any], named: dict[str, Any]) -> Any:
-    member = MEMBERS.get(_OWNERS.get(type(owner), ""), {}).get(name)
+    member = MEMBERS.get(RESULT_TYPES.get(type(owner), ""), {}).get(name)
     if member is None:
         raise UndefinedError(f"it asks for .{name} of something that has none")
     return _undefined_if_invalid(name, member, owner, *placed, **named)
@@ -67,7 +67,7 @@ def call_member(owner: Any, name: str, placed: list[Any], named: dict[str, Any])
 
 def as_number(value: Any) -> Any:
     """Refuses a result whose member was left out, with the members that it has."""
-    if name := _OWNERS.get(type(value)):
+    if name := RESULT_TYPES.get(type(value)):
         raise InputError(f"{name}(...) needs one of .{', .'.join(MEMBERS[name])} after it.")
     if isinstance(value, float) and math.isnan(value):
         raise UndefinedError("it is 0/0")

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from exactrel.arithmetic.reading import read_integer, read_positive, read_probability
-from exactrel.engines.startup.landscape import Rules
+from exactrel.engines.startup.events import Summary
+from exactrel.engines.startup.landscape import Approximate, Rules
 from exactrel.measures.design.problem import Judge, Problem
 from exactrel.measures.design.rivals import FixedSize, Wald, fixed_size, wald
 from exactrel.measures.design.search import changed, search
@@ -23,9 +24,10 @@ class Design:
 
     plan: dict[str, int | None] | None = None
     """ks, kcs, kf and kcf, with None for off. None itself if no plan was found."""
-    mean: Fraction | None = None
-    accept_pu: Fraction | None = None
-    accept_pl: Fraction | None = None
+    mean: Fraction | float | None = None
+    """Exact, as are the next two, unless the plan is too long for that."""
+    accept_pu: Fraction | float | None = None
+    accept_pl: Fraction | float | None = None
     optimal: bool = False
     """True only if the search closed with this plan."""
     feasible: bool | None = None
@@ -67,8 +69,13 @@ def design(
         best, bound, stopped = search(judge, allowed)
     if best is None:
         return Design(lower_bound=bound, note=stopped, evaluations=judge.evaluations)
-    best = best if stopped else _without_idle_rules(problem, best)
-    good, poor = problem.exactly(best, problem.pu), problem.exactly(best, problem.pl)
+    good: Summary | Approximate
+    poor: Summary | Approximate
+    try:
+        best = best if stopped else _without_idle_rules(problem, best)
+        good, poor = problem.exactly(best, problem.pu), problem.exactly(best, problem.pl)
+    except (LimitError, KeyboardInterrupt):
+        good, poor = judge.in_floats(best)
     return Design(
         dict(zip(RULES, best, strict=True)),
         good.mean,

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from exactrel.arithmetic.rational import to_fraction
 from exactrel.engines.startup.events import Summary
-from exactrel.engines.startup.landscape import UNDERFLOW, Landscape, Rules, margin
+from exactrel.engines.startup.landscape import UNDERFLOW, Approximate, Landscape, Rules, margin
 from exactrel.measures.startup import exact_summary
 from exactrel.support.errors import LimitError
 from exactrel.support.progress import Task
@@ -62,6 +62,9 @@ class Judge:
             first, second = (self.problem.exactly(each, self.problem.pu) for each in (rules, other))
             return bool(first.mean < second.mean)
         return verdict
+
+    def in_floats(self, rules: Rules) -> tuple[Approximate, Approximate]:
+        return self._good.at(rules), self._poor.at(rules)
 
     def least_mean(self, rules: Rules) -> float:
         """At most the mean at pU."""
