@@ -14,7 +14,7 @@ from exactrel.arithmetic.rounding import DEFAULT_DIGITS, MAX_DIGITS, decimal_tex
 from exactrel.support.errors import LimitError
 
 # A bound becomes a Fraction, which stores every bit of a power of two.
-MAX_BINARY_EXPONENT = 10**7
+MAX_BINARY_EXPONENT = 500_000
 
 _precision_lock = threading.RLock()
 
@@ -40,6 +40,9 @@ class Enclosure:
 
     def __float__(self) -> float:
         return float(self.midpoint)
+
+    def __format__(self, spec: str) -> str:
+        return format(float(self), spec) if spec else str(self)
 
     def __str__(self) -> str:
         lower = decimal_text(self.lower, DEFAULT_DIGITS, "down")
@@ -69,15 +72,19 @@ def to_ball(value: Fraction | int | Enclosure) -> arb:
 
 def from_ball(ball: arb) -> Enclosure:
     if not ball.is_finite():
-        raise LimitError("the value could not be bounded.")
-    middle, radius = _dyadic(ball.mid()), _dyadic(ball.rad())
-    return Enclosure(middle - radius, middle + radius)
-
-
-def _dyadic(point: arb) -> Fraction:
-    if abs(point.man_exp()[1]) > MAX_BINARY_EXPONENT:
-        raise LimitError(f"the value is past the limit of 2^±{MAX_BINARY_EXPONENT:,}.")
-    return to_fraction(point.fmpq())
+        raise LimitError(
+            "the value could not be bounded. A distribution may be too sharply peaked."
+        )
+    if not abs(ball) < arb(2) ** MAX_BINARY_EXPONENT:
+        raise LimitError(f"a value is past the limit of 2^{MAX_BINARY_EXPONENT:,}.")
+    middle, radius, least = ball.mid(), ball.rad(), arb(2) ** -MAX_BINARY_EXPONENT
+    if middle != 0 and abs(middle) < least:
+        middle, radius = arb(0), (radius + least).upper()
+    centre, reach = (
+        to_fraction(x.fmpq())
+        for x in (middle, radius if radius == 0 else radius.max(least).upper())
+    )
+    return Enclosure(centre - reach, centre + reach)
 
 
 def enclose(compute: Callable[[], arb], digits: int, doublings: range = range(7)) -> Enclosure:
@@ -96,7 +103,7 @@ def enclose(compute: Callable[[], arb], digits: int, doublings: range = range(7)
 def read_digits(digits: object, most: int = MAX_DIGITS) -> int:
     count = read_integer(digits, "digits", least=1)
     if count > most:
-        raise LimitError(f"this quantity is limited to {most:,} digits.")
+        raise LimitError(f"digits is {count:,}, past the limit of {most:,} for this measure.")
     return count
 
 
@@ -106,6 +113,6 @@ def square_root(value: Fraction, digits: int) -> Fraction | Enclosure:
     return enclose(lambda: to_ball(value).sqrt(), digits) if root is None else to_fraction(root)
 
 
-def not_below_zero(bounds: Enclosure) -> Enclosure:
-    """For a quantity that cannot be negative, though a ball around it may reach there."""
-    return Enclosure(max(bounds.lower, Fraction(0)), bounds.upper)
+def as_probability(bounds: Enclosure) -> Enclosure:
+    """Cut to 0 and 1, which a ball around a probability may overshoot."""
+    return Enclosure(max(bounds.lower, Fraction(0)), min(bounds.upper, Fraction(1)))

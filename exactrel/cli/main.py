@@ -3,7 +3,6 @@
 import codecs
 import importlib
 import io
-import os
 import pkgutil
 import sys
 import unicodedata
@@ -13,6 +12,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from exactrel.cli import commands
+from exactrel.cli.command import Subcommand
 from exactrel.support.errors import InputError
 from exactrel.version import __version__
 
@@ -54,7 +54,7 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
     # Importing only the command that was asked for keeps a small request quick.
     for name in arguments[:1] if arguments and arguments[0] in names else names:
         module = importlib.import_module(f"{commands.__name__}.{name.replace('-', '_')}")
-        application.command(name, rich_help_panel=module.PANEL)(module.command)
+        application.command(name, cls=Subcommand, rich_help_panel=module.PANEL)(module.command)
     return application
 
 
@@ -93,11 +93,6 @@ def run() -> NoReturn:
             stream.reconfigure(errors="exactrel-ascii")
     try:
         code = main(sys.argv[1:])
-        sys.stdout.flush()
     except KeyboardInterrupt:
         code = 130
-    except BrokenPipeError:
-        # The reader has gone; without this Python complains once more as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        code = 141
     sys.exit(code)

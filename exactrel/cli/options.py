@@ -127,6 +127,8 @@ def plot_option(what: str) -> Any:
 
 def split_values(text: str | None) -> list[str] | None:
     """'5,9,6' as a list; None stays None."""
+    if text is not None and re.search(r"\d,000\b(?![./])", text):
+        raise InputError(f"in {excerpt(text)} the comma separates segments. Write 1000, not 1,000.")
     return None if text is None else [part.strip() for part in text.strip("[]() ").split(",")]
 
 

@@ -60,13 +60,15 @@ def cheapest_route(states: int, length: int, behind: int, costs: Costs, rows: in
 def refuse_if_slow(seconds: float, work: str, advice: str) -> None:
     if seconds > MAX_SECONDS:
         raise LimitError(
-            f"{work} is too large: it would take about {_duration(seconds)}, and the limit is "
+            f"{work} is too large: it would take {_duration(seconds)}, and the limit is "
             f"an estimated {MAX_SECONDS // 60} minutes. {advice}"
         )
 
 
 def _duration(seconds: float) -> str:
+    if seconds > 1e10:
+        return "centuries"
     for size, unit in ((31_557_600, "years"), (86_400, "days"), (3600, "hours")):
         if seconds >= 2 * size:
-            return f"{seconds / size:,.0f} {unit}" if seconds < 1e13 else "for ever"
-    return f"{seconds / 60:.0f} minutes"
+            return f"about {seconds / size:,.0f} {unit}"
+    return f"about {seconds / 60:.0f} minutes"

@@ -18,7 +18,7 @@ from exactrel.support.errors import LimitError
 MAX_EXACT_DIGITS = 20_000_000
 MAX_SYMBOLIC_TERMS = 500_000
 
-_FLOAT_ADVICE = "Ask for floats instead (--float, or float values in Python)."
+_FLOAT_ADVICE = "Floats are far cheaper: use reliability --float, or float values in Python."
 _SMALLER_ADVICE = "Use a shorter row or smaller parameters."
 
 

@@ -72,7 +72,7 @@ class Evaluator:
 
     def evaluate(self, tree: Node, variables: Mapping[str, Any]) -> Any:
         """A number. `variables` holds exact rationals or OFF."""
-        value = as_number(self.value(tree, self.environment(variables)))
+        value = as_number(self.value(tree, self.environment(variables)), tree)
         if not isinstance(value, _NUMBERS):
             raise tree.error(f"this is {excerpt(value)}, not a number. Is a measure missing?")
         return simplest(value)

@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import acb, arb, fmpq, fmpz_mpoly_ctx
 
-from exactrel.arithmetic.enclosure import Enclosure, enclose, read_digits, to_ball
+from exactrel.arithmetic.enclosure import Enclosure, as_probability, enclose, read_digits, to_ball
 from exactrel.arithmetic.integration import (
     INTEGRAL_DOUBLINGS,
     MAX_INTEGRAL_DIGITS,
@@ -104,7 +104,7 @@ def chance_at(
         pairs = [life.split_at(moment) for life in lives]
         return weighted(machine, lengths, pairs, arb(1), works, costs)
 
-    return enclose(compute, digits)
+    return as_probability(enclose(compute, digits))
 
 
 def read_time(time: object) -> Fraction:

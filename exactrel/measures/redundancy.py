@@ -8,8 +8,16 @@ from typing import Any
 
 from flint import acb, arb, ctx
 
-from exactrel.arithmetic.enclosure import Enclosure, enclose, from_ball, read_digits, to_ball
+from exactrel.arithmetic.enclosure import (
+    Enclosure,
+    as_probability,
+    enclose,
+    from_ball,
+    read_digits,
+    to_ball,
+)
 from exactrel.arithmetic.incomplete_gamma import gamma_tails
+from exactrel.arithmetic.rational import to_float
 from exactrel.arithmetic.reading import read_integer, read_positive, read_probability
 from exactrel.arithmetic.rounding import DEFAULT_DIGITS
 from exactrel.measures.lifetime import read_time
@@ -19,17 +27,22 @@ from exactrel.systems.spares import Duplicated, Mode
 COLUMNS = ("l", "r", "N", "T", "d")
 MAX_FAILURES = 100_000
 MAX_BOUND_DIGITS = 500
+MAX_REDUNDANCY_DIGITS = 5000
 
 
 @dataclass(frozen=True)
 class Redundancy:
-    mttf: Fraction
-    reliability: Enclosure | None
+    """Floats, if the rate or the time was one."""
+
+    mttf: Fraction | float
+    reliability: Enclosure | float | None
     """None if no time was given."""
 
 
 @dataclass(frozen=True)
 class Bound:
+    """The lower confidence bound, and what it was made from."""
+
     lower_bound: Enclosure
     poisson_bound: Enclosure
     """The upper confidence bound on the expected number of failures in all the tests."""
@@ -59,12 +72,13 @@ def redundancy(
     shares = Duplicated(pairs, spares, mode).survival_by_count()
     failure_rate = read_positive(rate, "the rate")
     mean = mean_life(shares) / failure_rate
-    if time is None:
-        return Redundancy(mean, None)
-    hazard = failure_rate * read_time(time)
-    return Redundancy(
-        mean, enclose(lambda: survival_at(shares, to_ball(hazard)), read_digits(digits))
-    )
+    works = None
+    if time is not None:
+        hazard, digits = failure_rate * read_time(time), read_digits(digits, MAX_REDUNDANCY_DIGITS)
+        works = as_probability(enclose(lambda: survival_at(shares, to_ball(hazard)), digits))
+    if isinstance(rate, float) or isinstance(time, float):
+        return Redundancy(to_float(mean), works and float(works))
+    return Redundancy(mean, works)
 
 
 def bound(
@@ -101,7 +115,7 @@ def bound(
             lambda: survival_at(shares, to_ball(mean) * to_ball(moment / test.exposure)), digits
         )
 
-    corners = [corner(test) for test in read]
+    corners = [as_probability(corner(test)) for test in read]
     least = Enclosure(min(each.lower for each in corners), min(each.upper for each in corners))
     return Bound(least, mean, corners)
 

@@ -68,5 +68,10 @@ def read_row(
     """The segment lengths, and one probability for each."""
     if n is None and len(probabilities.given) == 1:
         raise InputError("give n, the number of components (or the length of each segment).")
+    if getattr(n, "shape", ()) and len(probabilities.given) == 1 and probabilities.kind == "array":
+        raise InputError(
+            "a bare array of p is many points, each for all segments. For one p per segment give "
+            "list(p); for many points give n as a list."
+        )
     lengths = system.lengths([1] * len(probabilities.given) if n is None else n)
     return lengths, probabilities.for_segments(len(lengths))

@@ -197,7 +197,7 @@ def exact_chances(
 ) -> list[fmpq]:
     """P(N = n) if `stopping`, else P(N > n), for each n of the ascending `wanted`."""
     horizon = min(wanted[-1], stages.last_stage(plan) or wanted[-1])
-    stages.check_cost(plan, pairs, horizon)
+    stages.check_cost(plan, pairs, horizon, min(len(wanted), horizon))
     chances, denominator = {0: fmpq(int(not stopping))}, fmpz(1)
     for n, stage in enumerate(islice(stages.walk(plan, lengths, pairs), horizon), 1):
         denominator *= stage.scale

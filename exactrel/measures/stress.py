@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
-from exactrel.arithmetic.enclosure import Enclosure, enclose, not_below_zero, read_digits, to_ball
+from exactrel.arithmetic.enclosure import Enclosure, as_probability, enclose, read_digits, to_ball
 from exactrel.arithmetic.integration import (
     INTEGRAL_DOUBLINGS,
     MAX_INTEGRAL_DIGITS,
@@ -72,7 +72,7 @@ class StressStrength:
             read_digits(self._digits, MAX_INTEGRAL_DIGITS),
             INTEGRAL_DOUBLINGS,
         )
-        return not_below_zero(bounds)
+        return as_probability(bounds)
 
 
 def stress(

@@ -1,5 +1,7 @@
 """Runs independent pieces of work in order, on several processes or on a Dask cluster."""
 
+import signal
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -53,9 +55,24 @@ def _processes(jobs: int | None) -> Iterator[Mapper | None]:
     def mapper(work: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
         from joblib import Parallel, delayed
 
-        yield from Parallel(jobs, return_as="generator")(delayed(work)(item) for item in items)
+        with _children_ignore_ctrl_c():
+            outcomes = Parallel(jobs, return_as="generator")(delayed(work)(item) for item in items)
+        yield from outcomes
 
     yield _mapper.get() if jobs is None else None if jobs == 1 else mapper
+
+
+@contextmanager
+def _children_ignore_ctrl_c() -> Iterator[None]:
+    """Workers inherit this as they start. Else each prints a traceback; the parent stops them."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 @contextmanager

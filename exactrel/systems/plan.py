@@ -1,5 +1,6 @@
 """A start-up test's stopping rules, as a definition and, separately, as an automaton."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -25,7 +26,7 @@ class Tally(NamedTuple):
 class Plan:
     """Accepts on `ks` successes or `kcs` in a row; rejects on `kf` failures or `kcf` in a row.
 
-    None turns a rule off. A stage tests `units` units: totals count units, and runs count
+    None or inf turns a rule off. A stage tests `units` units: totals count units, and runs count
     stages in which all units agree. `tie` names the side that wins when both trigger at once.
     """
 
@@ -38,7 +39,9 @@ class Plan:
 
     def __post_init__(self) -> None:
         for name in (*RULES, "units"):
-            if name == "units" or getattr(self, name) is not None:
+            if name != "units" and getattr(self, name) == math.inf:
+                object.__setattr__(self, name, None)
+            elif name == "units" or getattr(self, name) is not None:
                 object.__setattr__(self, name, read_integer(getattr(self, name), name, least=1))
         if self.tie not in ("accept", "reject"):
             raise InputError(f"tie must be accept or reject; got {excerpt(self.tie)}.")

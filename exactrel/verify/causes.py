@@ -82,10 +82,11 @@ def _causes(
 ) -> Iterator[str]:
     cell = cells[place]
     yield from _from_neighbours(cells, place)
-    if 3 * cell.luck <= MOST_LUCK:
+    if 4 * cell.luck <= MOST_LUCK:
         slips = {
             "half the exact value": cell.exact / 2,
             "twice the exact value": cell.exact * 2,
+            "the exact value in per cent, without its % sign": cell.exact * 100,
             "the complement of the exact value": 1 - cell.exact,
         }
         yield from (cause for cause, value in slips.items() if cell.shows(value))

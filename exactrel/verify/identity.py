@@ -4,6 +4,7 @@ import random
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
+from itertools import count
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -122,20 +123,24 @@ class Identity:
             within_one = fmpq(generator.randrange(1, _SAMPLE_DENOMINATOR), _SAMPLE_DENOMINATOR)
             return within_one if complement_of(name) else 2 * within_one
 
-        count = _SAMPLES if self.claim.symbols else 1
-        return [case | {name: sample(name) for name in self.claim.symbols} for _ in range(count)]
+        samples = _SAMPLES if self.claim.symbols else 1
+        return [case | {name: sample(name) for name in self.claim.symbols} for _ in range(samples)]
 
     def _compare_enclosures(self, formula: NumericFormula, case: Case) -> Comparison:
         for point in self._points(case):
             true = self._true_side(
                 point, partial(self._numeric_truth.at, point, ENCLOSED_DIGITS)
             ).value
-            claimed = formula.at(point, ENCLOSED_DIGITS).value
+            try:
+                claimed = formula.at(point, ENCLOSED_DIGITS).value
+            except UndefinedError as error:
+                # The sample may be a value that the symbol was never meant to take.
+                if self.claim.symbols:
+                    raise UndecidedError(f"at a sample of its symbols, {error}") from None
+                raise
             if not may_be_equal(claimed, true):
                 where = case_text({name: point[name] for name in self.claim.symbols})
-                shown = [
-                    _approximate(value) + f" at {where}" * bool(where) for value in (claimed, true)
-                ]
+                shown = [text + f" at {where}" * bool(where) for text in _told_apart(claimed, true)]
                 return Comparison(False, shown[0], shown[1])
             if not (_is_narrow(claimed) and _is_narrow(true)):
                 return Comparison(None, reason="its enclosure is too wide to compare")
@@ -160,7 +165,11 @@ def _is_narrow(value: Fraction | Enclosure | float) -> bool:
     return not isinstance(value, Enclosure) or value.is_within(ENCLOSED_DIGITS - 5)
 
 
-def _approximate(value: Fraction | Enclosure | float) -> str:
-    if isinstance(value, float):
-        return str(value)
-    return decimal_text(value.midpoint if isinstance(value, Enclosure) else value, ENCLOSED_DIGITS)
+def _told_apart(*values: Fraction | Enclosure | float) -> list[str]:
+    """Unequal values as decimals, with enough digits to differ."""
+    points = [value.midpoint if isinstance(value, Enclosure) else value for value in values]
+    for digits in count(ENCLOSED_DIGITS):
+        texts = [str(x) if isinstance(x, float) else decimal_text(x, digits) for x in points]
+        if len(set(texts)) > 1 or digits > 10 * ENCLOSED_DIGITS:
+            break
+    return texts

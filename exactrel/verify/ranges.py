@@ -1,5 +1,6 @@
 """The cases over which a formula is claimed."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,7 +16,7 @@ from exactrel.formulas.parser import parse
 from exactrel.formulas.text import to_text
 from exactrel.formulas.tree import Node, number, whole_value
 from exactrel.formulas.values import UndefinedError, is_off, whole
-from exactrel.support.errors import InputError, LimitError
+from exactrel.support.errors import InputError, LimitError, excerpt
 
 Case = dict[str, Any]
 """A value for each variable: an int, another exact rational, or OFF."""
@@ -79,7 +80,7 @@ class Domain:
             raise InputError(f"{self.label}: in where or when, {reason}.") from None
         if not cases:
             raise InputError(
-                f"{self.label}: the range {self} is empty, so nothing would be checked."
+                f"{self.label}: the range {self.closed()} is empty, so nothing would be checked."
             )
         return sorted(cases, key=size_of)
 
@@ -106,12 +107,15 @@ class Domain:
         return replace(self, ranges=tuple(map(wider, self.closed().ranges)))
 
     def __str__(self) -> str:
-        text = "; ".join(map(str, self.ranges)) or "one case"
+        text = "; ".join(map(str, self.ranges)) or "no variables"
         return f"{text}; when {to_text(self.when)}" if self.when else text
 
 
 def read_range(name: str, given: object, label: str) -> Range:
     """From "1..5", "k..", one value, or a list of values."""
+    for value in given if isinstance(given, list) else [given]:
+        if type(value) not in (int, str) or re.fullmatch(r"\s*\d+\s*[-–:]\s*\d+\s*", str(value)):
+            raise InputError(f'{label} is {excerpt(value)}. Write a range like "1..5".')
     if isinstance(given, list):
         return Range(name, values=tuple(parse(str(value), label) for value in given))
     low, dots, high = str(given).partition("..")
@@ -134,7 +138,7 @@ def plain(case: Mapping[str, Any]) -> dict[str, int | str]:
 
 
 def case_text(case: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name}={value}" for name, value in plain(case).items())
+    return ", ".join(f"{name}={value}" for name, value in plain(case).items()) or "its one case"
 
 
 def _plus(tree: Node, amount: int) -> Node:

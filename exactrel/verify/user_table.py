@@ -32,8 +32,8 @@ def read_user_table(
     sheet: str | None,
     decimal: DecimalMark | None,
 ) -> UserTable:
-    if not columns:
-        raise InputError("name a column to check, and the expression that it should equal.")
+    if not columns or not isinstance(columns, Mapping):
+        raise InputError('columns must map each checked column to its expression: {"R": "..."}.')
     checks = {name: parse(text, f"the expression for {name}") for name, text in columns.items()}
     library = Library()
     for tree in checks.values():

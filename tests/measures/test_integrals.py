@@ -148,3 +148,10 @@ def test_bad_requests_name_their_cause(cli, line, cause):
 
 def test_a_light_tail_does_not_spoil_the_bound_on_a_heavy_one():
     assert xr.mttf("total(2)", [1, 1], life=["normal(10, 1)", "pareto(2, 2)"]).is_within(20)
+
+
+def test_a_vanishing_reliability_is_bounded_and_the_mean_is_kept(cli):
+    run = cli('mttf "total(1)" -n 1 --life "weibull(5, 1)" --time 30 --json --digits 4')
+    assert (run.json["mttf"]["decimal"], run.json["reliability"]["lower"]) == ("0.9182", "0")
+    assert run.json["unreliability"]["upper"] == "1"
+    assert "could not be narrowed" in run.err

@@ -106,6 +106,8 @@ def test_enumeration_and_floats_are_offered_on_the_command_line(cli):
         ("'total(2)' -n 5 -p 1e-99999999", "exponent"),
         ("'total(2)' -n 5 -p 0.5 -q 0.5", "not both"),
         ("'total(2)' -p 0.5", "give n"),
+        ("'total(2)' -n 5 -n 6 -p 0.5", "-n is given more than once"),
+        ("'total(2)' -n 1,000 -p 0.5", "Write 1000"),
     ],
 )
 def test_bad_requests_name_their_cause(cli, line, cause):

@@ -33,13 +33,14 @@ def command(
 
     Q is the unreliability. Q(up) and Q(down) are Q with that component working and failed.
 
+    \b
     - Birnbaum: Q(down) - Q(up), the chance that the component is critical.
     - Structural: Birnbaum with every p at 1/2.
     - Criticality: Birnbaum times q / Q.
     - RAW, risk achievement worth: Q(down) / Q.
     - RRW, risk reduction worth: Q / Q(up).
-    - Fussell-Vesely: the chance that a minimal cut set containing the component has failed,
-      given that the system has.
+    - Fussell-Vesely: the chance that a minimal cut set containing the component
+      has failed, given that the system has.
 
     x/0 is shown as infinite, and 0/0 as undefined.
 

@@ -28,7 +28,7 @@ def summary(plan: Plan, p: Fraction, q: Fraction) -> Summary:
         return mirrored._replace(accept=mirrored.reject, reject=mirrored.accept)
     order = plan.kf or 1
     bits = ((plan.kcs or 1) + (plan.kcf or 1)) * plan.units * p.denominator.bit_length() * order
-    refuse_if_slow(order * bits * 2e-7, "this start-up test", ADVICE)
+    refuse_if_slow(bits * (order * 2e-7 + 5e-6), "this start-up test", ADVICE)
     x = fmpq_poly([0, 1] if plan.kf else [1])
     succeed = fmpq_poly([to_fmpq(p) ** plan.units])
     fail = ((x * to_fmpq(q)) ** plan.units).truncate(order)

@@ -120,8 +120,14 @@ def estimate_seconds(plan: Plan, pairs: Pairs, stages: int) -> float:
     return stages * (2e-5 + width * (1 + stages * words / 2) * per_word * 1e-9)
 
 
-def check_cost(plan: Plan, pairs: Pairs, stages: int) -> None:
-    refuse_if_slow(estimate_seconds(plan, pairs, stages), "this start-up test", ADVICE)
+def check_cost(plan: Plan, pairs: Pairs, stages: int, fractions: int = 1) -> None:
+    """`fractions` of that size must also be reduced and printed."""
+    bits = min(stages, 2**62) * plan.units * max(p.denominator.bit_length() for p, _ in pairs)
+    refuse_if_slow(
+        estimate_seconds(plan, pairs, stages) + fractions * bits * 5e-8,
+        "this start-up test",
+        ADVICE,
+    )
 
 
 def _stage_weights(

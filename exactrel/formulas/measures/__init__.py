@@ -8,6 +8,7 @@ from typing import Any
 
 from exactrel.formulas.measures import lifetimes, spares, startups, systems
 from exactrel.formulas.measures.context import Context
+from exactrel.formulas.tree import Node
 from exactrel.formulas.values import UndefinedError, is_off, rational, whole
 from exactrel.support.errors import InputError, LimitError
 from exactrel.systems.distributions import DISTRIBUTIONS, build_distribution
@@ -65,10 +66,10 @@ def call_member(owner: Any, name: str, placed: list[Any], named: dict[str, Any])
     return _undefined_if_invalid(name, member, owner, *placed, **named)
 
 
-def as_number(value: Any) -> Any:
+def as_number(value: Any, tree: Node) -> Any:
     """Refuses a result whose member was left out, with the members that it has."""
     if name := RESULT_TYPES.get(type(value)):
-        raise InputError(f"{name}(...) needs one of .{', .'.join(MEMBERS[name])} after it.")
+        raise tree.error(f"{name}(...) needs one of .{', .'.join(MEMBERS[name])} after it.")
     if isinstance(value, float) and math.isnan(value):
         raise UndefinedError("it is 0/0")
     return value

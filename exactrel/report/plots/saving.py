@@ -1,11 +1,12 @@
 """Gives a plot its axes, and writes it to a file."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from exactrel.arithmetic.rational import to_float
 from exactrel.support.errors import InputError
 from exactrel.support.files import check_writable, write_atomically
 
@@ -20,6 +21,13 @@ GUIDE: dict[str, Any] = {"color": "#555555", "linewidth": 0.9, "linestyle": ":"}
 
 _DASHES = ("-", "--", "-.", ":")
 _SIZE = (6.4, 4.0)
+
+
+def plottable(values: Iterable[Any]) -> list[float]:
+    try:
+        return [to_float(value) for value in values]
+    except TypeError:
+        raise InputError("a plot needs one number for each p, not symbols or arrays.") from None
 
 
 def line_style(index: int) -> dict[str, Any]:

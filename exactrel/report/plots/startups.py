@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from exactrel.arithmetic.reading import read_probability
 from exactrel.measures.startup import StartupTest, startup
-from exactrel.report.plots.saving import COLOURS, GUIDE, labelled, line_style
+from exactrel.report.plots.saving import COLOURS, GUIDE, labelled, line_style, plottable
 from exactrel.support.errors import InputError
 from exactrel.systems.plan import RULES
 
@@ -22,6 +22,7 @@ def plot_stopping_time(
     test: StartupTest, horizon: int | None = None, *, ax: "Axes | None" = None
 ) -> "Axes":
     """P(N = n), by default until the test has almost surely stopped, with its mean marked."""
+    (mean,) = plottable([test.mean])
     if horizon is None:
         horizon = 8
         while (
@@ -29,12 +30,12 @@ def plot_stopping_time(
             and test.tail(horizon) > test.never_stops + _NEGLIGIBLE_TAIL
         ):
             horizon += horizon // 4
-    chances = [float(chance) for chance in test.pmfs(horizon)]
+    chances = plottable(test.pmfs(horizon))
     ax = labelled(ax, "number of stages n", "P(N = n)")
     ax.bar(range(1, horizon + 1), chances, width=0.8 if horizon < 100 else 1, color=COLOURS[0])
     ax.locator_params(axis="x", integer=True)
-    if test.mean <= horizon:
-        ax.axvline(float(test.mean), label=f"mean {float(test.mean):.4g}", **line_style(1))
+    if mean <= horizon:
+        ax.axvline(mean, label=f"mean {mean:.4g}", **line_style(1))
         ax.legend(frameon=False)
     return ax
 
@@ -50,8 +51,8 @@ def plot_operating_characteristic(
     ax: "Axes | None" = None,
 ) -> "Axes":
     """The chance to accept against p. It must pass below (pl, alpha) and above (pu, 1 - beta)."""
-    if set(plan) - set(RULES):
-        raise InputError(f"a plan's keys are {', '.join(RULES)}.")
+    if not isinstance(plan, Mapping) or set(plan) - set(RULES):
+        raise InputError(f"a plan is a dict of {', '.join(RULES)}, such as a design's .plan.")
     ks, kcs, kf, kcf = (plan.get(name) for name in RULES)
     given = {"pu": pu, "pl": pl, "alpha": alpha, "beta": beta}
     risks = {name: read_probability(str(v), name) for name, v in given.items() if v is not None}

@@ -3,6 +3,7 @@
 from itertools import groupby
 from typing import TYPE_CHECKING
 
+from exactrel.arithmetic.rational import to_float
 from exactrel.arithmetic.rounding import decimal_text
 from exactrel.formulas.sweep import Sweep
 from exactrel.report.plots.saving import labelled, line_style
@@ -20,7 +21,7 @@ def plot_sweep(sweep: Sweep, *, ax: "Axes | None" = None) -> "Axes":
     earlier = len(ax.lines)
     rows = zip(sweep.points, sweep.floats(), strict=True)
     for index, (others, curve) in enumerate(groupby(rows, key=lambda row: row[0][1:]), earlier):
-        xs, ys = zip(*((float(point[0]), value) for point, value in curve), strict=True)
+        xs, ys = zip(*((to_float(point[0]), value) for point, value in curve), strict=True)
         named = zip(sweep.names[1:], others, strict=True)
         label = ", ".join(f"{name} = {decimal_text(value, 6)}" for name, value in named)
         marker = "o" if len(xs) <= _MOST_DOTS else None

@@ -7,10 +7,9 @@ from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from exactrel.arithmetic.probabilities import read_probabilities
-from exactrel.arithmetic.rational import to_float
 from exactrel.engines.startup.events import stages_per_segment
 from exactrel.measures.reliability import chance, read_row
-from exactrel.report.plots.saving import COLOURS, GUIDE, labelled, line_style
+from exactrel.report.plots.saving import COLOURS, GUIDE, labelled, line_style, plottable
 from exactrel.support.errors import InputError, excerpt, suggest
 from exactrel.systems.pattern import Pattern
 from exactrel.systems.system import System, read_system
@@ -120,7 +119,7 @@ def plot_importance(
 
     if measure not in MEASURES:
         raise InputError(f"unknown measure '{excerpt(measure)}'. {suggest(measure, MEASURES)}")
-    values = [to_float(value) for value in getattr(importance, measure)]
+    values = plottable(getattr(importance, measure))
     name = measure.replace("_", " ").capitalize().replace("l vesely", "l-Vesely")
     ax = labelled(ax, "component", name + " importance" * ("worth" not in name))
     numbers = range(1, len(values) + 1)

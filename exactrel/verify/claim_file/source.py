@@ -27,6 +27,8 @@ _FORMULA_KEYS = (
 
 def load_sources(names: Sequence[str | Path]) -> list[Source]:
     """Built-in papers by id and claim files by path. With no names, every built-in paper."""
+    if not all(isinstance(name, str | Path) for name in names):
+        raise InputError("give each paper or file as an argument of its own, not in a list.")
     sources = [load_source(name) for name in dict.fromkeys(names or list(paper_paths()))]
     _refuse_repeats((source.id for source in sources), "two sources have the id")
     return sources

@@ -45,6 +45,8 @@ def read_table(section: Section, library: Library) -> ClaimedTable:
     if not grid:
         raise section.error("rows is empty, so nothing would be checked.")
     rows = tuple(_row(section, n, texts, checks, constants) for n, texts in enumerate(grid, 1))
+    if not conditions and not any(row.printed for row in rows):
+        raise section.error("no checked cell holds a number, so nothing would be checked.")
     return ClaimedTable(
         section.id(),
         section.prose("label") or section.id(),
