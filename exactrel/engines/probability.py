@@ -10,14 +10,19 @@ from flint import fmpq, fmpz
 from exactrel.arithmetic.kinds import PLAIN_FLOAT_STEPS, Pair, calculate
 from exactrel.arithmetic.probabilities import Probabilities
 from exactrel.arithmetic.rational import complement, to_fraction
-from exactrel.engines.cost import Costs, refuse_if_slow
-from exactrel.engines.machine import Machine
+from exactrel.engines.cost import MAX_SECONDS, Costs, refuse_if_slow
+from exactrel.engines.machine import Machine, machine_for
+from exactrel.engines.products import balanced_product, line_weight, ring_weight
 from exactrel.engines.transfer import Segment, estimate_seconds, total_weight
 from exactrel.support.errors import LimitError
+from exactrel.systems.system import System
 
 MAX_EXACT_DIGITS = 20_000_000
 MAX_SYMBOLIC_TERMS = 500_000
 
+_MANY_SEGMENTS = 2000
+_FEW_STATES = 12
+_FEW_SEGMENTS = 8
 _FLOAT_ADVICE = "Floats are far cheaper: use reliability --float, or float values in Python."
 _SMALLER_ADVICE = "Use a shorter row or smaller parameters."
 
@@ -60,6 +65,32 @@ def _exact(
     # Exact subtraction loses nothing, so take the side that lets a state be dropped.
     if machine.lost(works) is None and machine.lost(not works) is not None:
         return complement(_exact(machine, lengths, pairs, not works))
+    costs = _exact_costs(lengths, pairs)
+    segments = _in_integers(lengths, pairs)
+    if len(segments) > _MANY_SEGMENTS and 1 < len(machine) <= _FEW_STATES:
+        return _over_denominator(line_weight(machine, segments, works), segments)
+    refuse_if_slow(estimate_seconds(machine, lengths, costs), "this request", _FLOAT_ADVICE)
+    return _over_denominator(total_weight(machine, segments, fmpz(1), works, costs), segments)
+
+
+def exact_by_trace(
+    system: System, lengths: Sequence[int], probabilities: Probabilities, works: bool
+) -> Fraction | None:
+    """The same chance for a ring, without its far larger machine; None where that is no gain."""
+    reach, n = system.pattern.reach(), sum(lengths)
+    if not (system.circular and probabilities.kind == "exact" and reach and reach <= n):
+        return None
+    line = machine_for(System(system.pattern))
+    pairs = [pair[::-1] if system.good else pair for pair in probabilities.pairs()]
+    last_product = _exact_costs(lengths, pairs).product(n // 2, n // 2, 2e-8)
+    if len(lengths) > _FEW_SEGMENTS or len(line) ** 3 * last_product * len(lengths) > MAX_SECONDS:
+        return None
+    segments = _in_integers(lengths, pairs)
+    avoided = _over_denominator(ring_weight(line, segments), segments)
+    return avoided if works != system.good else complement(avoided)
+
+
+def _exact_costs(lengths: Sequence[int], pairs: list[tuple[Fraction, Fraction]]) -> Costs:
     bits = sum(n * math.log2(p.denominator) for n, (p, _) in zip(lengths, pairs, strict=True))
     if bits * math.log10(2) > MAX_EXACT_DIGITS:
         raise LimitError(
@@ -67,12 +98,19 @@ def _exact(
             f"digits, and the limit is {MAX_EXACT_DIGITS:,}. {_FLOAT_ADVICE}"
         )
     per_component = bits / max(sum(lengths), 1)
-    costs = Costs(lambda span: span * per_component, has_matrices=True)
-    refuse_if_slow(estimate_seconds(machine, lengths, costs), "this request", _FLOAT_ADVICE)
-    # Integer weights over a common denominator spare a gcd at every step.
-    integers = [(fmpz(p.numerator), fmpz(q.numerator)) for p, q in pairs]
-    numerator = weighted(machine, lengths, integers, fmpz(1), works, costs)
-    denominator = math.prod((p + q) ** n for n, (p, q) in zip(lengths, integers, strict=True))
+    return Costs(lambda span: span * per_component, has_matrices=True)
+
+
+def _in_integers(lengths: Sequence[int], pairs: list[tuple[Fraction, Fraction]]) -> list[Segment]:
+    """Integer weights over a common denominator spare a gcd at every step."""
+    return [
+        Segment(n, fmpz(p.numerator), fmpz(q.numerator))
+        for n, (p, q) in zip(lengths, pairs, strict=True)
+    ]
+
+
+def _over_denominator(numerator: fmpz, segments: Sequence[Segment]) -> Fraction:
+    denominator = balanced_product([(work + fail) ** n for n, work, fail in segments])
     return to_fraction(fmpq(numerator, denominator))
 
 

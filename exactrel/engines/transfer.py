@@ -86,7 +86,7 @@ def step(machine: Machine, vector: Vector, work: Any, fail: Any, lost: int | Non
     return after
 
 
-def _one_step_rows(machine: Machine, segment: Segment, lost: int | None) -> dict[int, Vector]:
+def one_step_rows(machine: Machine, segment: Segment, lost: int | None) -> dict[int, Vector]:
     rows: dict[int, Vector] = {}
     for state, (up, down) in enumerate(zip(machine.on_work, machine.on_fail, strict=True)):
         if state != lost:
@@ -100,7 +100,7 @@ def _one_step_rows(machine: Machine, segment: Segment, lost: int | None) -> dict
 def _cross_by_sparse_powers(
     machine: Machine, vectors: list[Vector], segment: Segment, squarings: int, lost: int | None
 ) -> list[Vector]:
-    rows = _one_step_rows(machine, segment, lost)
+    rows = one_step_rows(machine, segment, lost)
     for bit in range(squarings):
         if segment.length >> bit & 1:
             vectors = [_times(vector, rows) for vector in vectors]
@@ -122,7 +122,7 @@ def _times(vector: Vector, rows: dict[int, Vector]) -> Vector:
 def _cross_by_flint_powers(
     machine: Machine, vectors: list[Vector], segment: Segment, squarings: int, lost: int | None
 ) -> list[Vector]:
-    rows = _one_step_rows(machine, segment, lost)
+    rows = one_step_rows(machine, segment, lost)
     if not rows:
         return vectors
     matrix_type = _FLINT_MATRICES[type(segment.work)]

@@ -6,7 +6,7 @@ from typing import Any
 from exactrel.arithmetic.probabilities import Probabilities, read_probabilities
 from exactrel.arithmetic.rational import to_fmpq, to_fraction
 from exactrel.engines.machine import machine_for
-from exactrel.engines.probability import probability
+from exactrel.engines.probability import exact_by_trace, probability
 from exactrel.support.errors import InputError
 from exactrel.systems.pattern import Pattern
 from exactrel.systems.system import System, read_system
@@ -49,6 +49,8 @@ def unreliability(
 
 def chance(system: System, n: object, probabilities: Probabilities, works: bool) -> Any:
     lengths, probabilities = read_row(system, n, probabilities)
+    if (closed := exact_by_trace(system, lengths, probabilities, works)) is not None:
+        return closed
     return probability(machine_for(system, sum(lengths)), lengths, probabilities, works)
 
 

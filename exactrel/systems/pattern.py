@@ -40,6 +40,10 @@ class Pattern(ABC):
         """The shortest row in which the pattern has a meaning."""
         return 0
 
+    def reach(self) -> int | None:
+        """The w, if any, for which it occurs just when it does in some w components in a row."""
+        return None
+
     def __post_init__(self) -> None:
         for field in fields(self):
             if field.type in (int, "int"):
@@ -95,6 +99,10 @@ class Either(Pattern):
 
     def least_length(self) -> int:
         return max(self.left.least_length(), self.right.least_length())
+
+    def reach(self) -> int | None:
+        left, right = self.left.reach(), self.right.reach()
+        return max(left, right) if left and right else None
 
     def __repr__(self) -> str:
         return f"{self.left} | {self.right}"

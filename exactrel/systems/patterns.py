@@ -40,6 +40,9 @@ class Consecutive(Pattern):
     def ring_automaton(self) -> Automaton:
         return ring_of_runs(self.automaton(), self.k)
 
+    def reach(self) -> int:
+        return self.k
+
 
 @register("total")
 @dataclass(frozen=True, repr=False)
@@ -134,6 +137,9 @@ class Window(Pattern):
 
     def ring_automaton(self) -> Automaton:
         return ring_of_stretches(self.automaton(), self.k)
+
+    def reach(self) -> int:
+        return self.k
 
 
 @register("first")

@@ -19,7 +19,7 @@ from exactrel.engines.transfer import Segment, cross
 from exactrel.engines.wide import cross_wide
 from exactrel.systems.pattern import Pattern
 from exactrel.systems.system import System
-from tests.strategies import rows
+from tests.strategies import chances, rows
 
 
 def by_definition(system, lengths, p):
@@ -118,5 +118,31 @@ def test_a_machine_of_thousands_of_states_agrees_with_enumeration():
     assert len(machine_for(system, 22)) > 2000
     pair = Fraction(9, 10), Fraction(1, 10)
     exact = enumeration.probability(enumeration.path_counts(system, [22]), [22], [pair], 1)
-    assert xr.reliability(system.pattern, 22, "0.9", circular=True) == exact
+    assert xr.reliability(system.pattern, [2] * 11, "0.9", circular=True) == exact
     assert xr.reliability(system.pattern, 22, 0.9, circular=True) == pytest.approx(exact, 1e-13)
+
+
+reaching = st.builds(xr.consecutive, st.integers(1, 5)) | st.builds(
+    xr.window, st.integers(1, 4), st.integers(1, 6)
+)
+
+
+@settings(max_examples=200)
+@given(
+    reaching, reaching, st.lists(st.integers(0, 6), min_size=2, max_size=2), chances, st.booleans()
+)
+def test_the_trace_of_a_line_gives_the_ring(first, second, lengths, p, good):
+    system, pairs = (
+        System(first | second, good, circular=True),
+        [(p, 1 - p), (Fraction(2, 7), Fraction(5, 7))],
+    )
+    exact = enumeration.probability(enumeration.path_counts(system, lengths), lengths, pairs, 1)
+    assert xr.reliability(system.pattern, lengths, [p, "2/7"], good=good, circular=True) == exact
+
+
+@pytest.mark.parametrize("system", ["consecutive(3) | last()", "total(4)"])
+def test_a_tree_of_thousands_of_segments_equals_their_powers(system):
+    for measure in (xr.reliability, xr.unreliability):
+        assert measure(system, p=["0.9"] * 1500 + ["2/3"] * 1000) == measure(
+            system, [1500, 1000], ["0.9", "2/3"]
+        )
