@@ -17,7 +17,8 @@ from exactrel.support.errors import InputError
 from exactrel.verify.claims import Source
 from exactrel.verify.identity import Identity
 from exactrel.verify.ranges import Case
-from exactrel.verify.repair.edits import LONGEST_PHRASE, Edit, Vocabulary, edits_of
+from exactrel.verify.repair.edits import LONGEST_PHRASE, Edit, edits_of
+from exactrel.verify.repair.vocabulary import Vocabulary
 
 PRINTED = ""
 """Stands for the printed form among the names of functions."""
@@ -51,7 +52,7 @@ class Workshop:
         integers = [name for name, value in trial_cases[0].items() if type(value) is int]
         others = [*claim.symbols, *(name for name in claim.domain.names if name not in integers)]
         self._words = Vocabulary(integers, sorted(with_complements(others)), self.library)
-        self._factors = _factors_in_file(source, identity)
+        self._borrowed = _parts_in_file(source, identity)
         self._stale = {
             function.name
             for function in self.library.functions.values()
@@ -69,7 +70,7 @@ class Workshop:
 
     def edited(self, candidate: Candidate, long_factors: bool = False) -> Iterator[Candidate]:
         """Each single edit of the candidate, simplest first; or else only the long factors."""
-        words = replace(self._words, factors=self._factors) if long_factors else self._words
+        words = replace(self._words, borrowed=self._borrowed) if long_factors else self._words
         edits = [
             (target, edit)
             for target, tree in candidate.trees.items()
@@ -165,11 +166,16 @@ def _editable(source: Source, identity: Identity) -> dict[str, Node]:
     }
 
 
-def _factors_in_file(source: Source, identity: Identity) -> list[tuple[Node, frozenset[str]]]:
-    """A factor that one equation has lost often stands in its neighbours. No correction is read."""
+def _parts_in_file(source: Source, identity: Identity) -> list[tuple[Node, frozenset[str]]]:
+    """A lost factor or limit often stands in a neighbouring equation. No correction is read."""
     claim, library = identity.claim, source.library
     trees = [claim.printed, *(other.printed for other in source.formulas if other.id != claim.id)]
-    products = (node for tree in trees for _, node in tree.walk() if node.kind == "multiply")
+    products = (
+        node
+        for tree in trees
+        for _, node in tree.walk()
+        if node.kind == "multiply" or node.value in ("Min", "Max")
+    )
     factors = dict.fromkeys(
         factor for product in products for factor in product.children if factor.children
     )

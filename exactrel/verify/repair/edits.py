@@ -4,14 +4,21 @@ A cost ranks them: 1 is a slip of one character, 4 a missing phrase, and above t
 factor with parts of its own.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import permutations
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from exactrel.formulas.builtins import FORMS
-from exactrel.formulas.library import Library, complement_of, scoped_nodes
+from exactrel.formulas.library import complement_of, scoped_nodes
 from exactrel.formulas.tree import Node, Path, name, number, whole_value
+from exactrel.verify.repair.building import joined, negated, shifted, terms_of
+from exactrel.verify.repair.vocabulary import (
+    TWINS,
+    Vocabulary,
+    is_integral,
+    limit_phrases,
+    longer_factors,
+)
 
 FAMILIES = (
     "indexes, exponents and limits off by one or two; wrong variables; p for q; signs; missing or "
@@ -29,7 +36,6 @@ _OTHER_COMPARISONS = {
     "==": ("!=", "<=", ">="),
     "!=": ("==",),
 }
-_TWINS = {"Min": "Max", "Max": "Min", "floor": "ceiling", "ceiling": "floor"}
 _REAL_FUNCTIONS = ("exp", "log", "floor", "ceiling")
 _ARITHMETIC = ("number", "name", "add", "negate", "multiply", "power", "call", "member")
 
@@ -38,17 +44,6 @@ class Edit(NamedTuple):
     cost: int
     path: Path
     new: Node
-
-
-@dataclass(frozen=True)
-class Vocabulary:
-    """What an edit may bring in at one place."""
-
-    integers: Sequence[str]
-    symbols: Sequence[str]
-    library: Library
-    factors: Sequence[tuple[Node, frozenset[str]]] | None = None
-    """Factors that the same file uses, each with the names that it needs. None: no long factors."""
 
 
 def edits_of(tree: Node, parameters: Sequence[str], outside: Vocabulary) -> Iterator[Edit]:
@@ -79,7 +74,7 @@ def edits_of(tree: Node, parameters: Sequence[str], outside: Vocabulary) -> Iter
             changes += _of_index(node, words)
             if parent and _is_limit(parent, tree, path):
                 changes += _of_limit(
-                    node, words, wrap=parent.value not in _TWINS, upper=path[-1] == 2
+                    node, words, wrap=parent.value not in TWINS, upper=path[-1] == 2
                 )
         if not parent or parent.kind not in ("multiply", "invert"):
             changes += _of_term(node, words, is_index=_is_inside_index(tree, path, words))
@@ -118,17 +113,9 @@ def _is_inside_index(tree: Node, path: Path, words: Vocabulary) -> bool:
             return (
                 not is_value
                 and parent.value not in _REAL_FUNCTIONS
-                and _is_integral(tree.at(path), words)
+                and is_integral(tree.at(path), words)
             )
     return False
-
-
-def _is_integral(node: Node, words: Vocabulary) -> bool:
-    if node.kind == "name":
-        return node.value in words.integers
-    if node.kind == "call" and node.value not in _TWINS:
-        return False
-    return node.kind != "member" and all(_is_integral(child, words) for child in node.children)
 
 
 def _in_place(node: Node, words: Vocabulary) -> Iterator[tuple[int, Node]]:
@@ -151,16 +138,16 @@ def _in_place(node: Node, words: Vocabulary) -> Iterator[tuple[int, Node]]:
         case "add":
             for index, term in enumerate(children):
                 rest = children[:index], children[index + 1 :]
-                yield 1, _joined("add", (*rest[0], _negated(term), *rest[1]))
-                yield 2, _joined("add", (*rest[0], *rest[1]))
+                yield 1, joined("add", (*rest[0], negated(term), *rest[1]))
+                yield 2, joined("add", (*rest[0], *rest[1]))
         case "multiply":
             for index, factor in enumerate(children):
                 rest = children[:index], children[index + 1 :]
                 flipped = (
                     factor.children[0] if factor.kind == "invert" else Node("invert", "", (factor,))
                 )
-                yield 2, _joined("multiply", (*rest[0], *rest[1]))
-                yield 3, _joined("multiply", (*rest[0], flipped, *rest[1]))
+                yield 2, joined("multiply", (*rest[0], *rest[1]))
+                yield 3, joined("multiply", (*rest[0], flipped, *rest[1]))
         case "negate":
             yield 1, children[0]
         case "power":
@@ -176,14 +163,14 @@ def _regrouped(power: Node) -> Iterator[tuple[int, Node]]:
     if base.kind == "add":
         last = base.children[-1]
         raised = Node("power", "", (last.children[0] if last.kind == "negate" else last, exponent))
-        raised = _negated(raised) if last.kind == "negate" else raised
-        yield 3, _joined("add", (*base.children[:-1], raised))
+        raised = negated(raised) if last.kind == "negate" else raised
+        yield 3, joined("add", (*base.children[:-1], raised))
 
 
 def _of_call(node: Node, words: Vocabulary) -> Iterator[tuple[int, Node]]:
     arguments, functions = node.children, words.library.functions
-    if node.value in _TWINS:
-        yield 2, replace(node, value=_TWINS[node.value])
+    if node.value in TWINS:
+        yield 2, replace(node, value=TWINS[node.value])
     if node.value in functions:
         for other in functions.values():
             if len(other.parameters) == len(arguments) and other.name[0] == node.value[0]:
@@ -192,26 +179,28 @@ def _of_call(node: Node, words: Vocabulary) -> Iterator[tuple[int, Node]]:
         for index in range(len(arguments) if len(arguments) > 1 else 0):
             rest = (*arguments[:index], *arguments[index + 1 :])
             yield 2, replace(node, children=rest) if rest[1:] else rest[0]
-        yield from ((c, replace(node, children=(*arguments, new))) for c, new in _phrases(words))
+        yield from (
+            (c, replace(node, children=(*arguments, new))) for c, new in limit_phrases(words)
+        )
     elif len(arguments) == 2 and all(each.kind in _ARITHMETIC for each in arguments):
         yield 3, replace(node, children=arguments[::-1])
 
 
 def _of_index(node: Node, words: Vocabulary) -> Iterator[tuple[int, Node]]:
-    if not _is_integral(node, words):
+    if not is_integral(node, words):
         return
     if node.kind != "number":
-        yield from ((cost, _shifted(node, step)) for step, cost in _OFFSETS)
+        yield from ((cost, shifted(node, step)) for step, cost in _OFFSETS)
     for other in map(name, words.integers):
-        yield from ((3, _joined("add", (*_terms(node), term))) for term in (other, _negated(other)))
+        yield from ((3, joined("add", (*terms_of(node), term))) for term in (other, negated(other)))
 
 
 def _of_limit(node: Node, words: Vocabulary, wrap: bool, upper: bool) -> Iterator[tuple[int, Node]]:
-    for cost, phrase in _phrases(words):
+    for cost, phrase in limit_phrases(words):
         yield cost, phrase
         if wrap and node.value not in ("Min", "Max"):
             yield (
-                min(cost + 1, LONGEST_PHRASE),
+                cost + (cost != LONGEST_PHRASE),
                 Node("call", "Min" if upper else "Max", (node, phrase)),
             )
 
@@ -220,87 +209,21 @@ def _of_term(node: Node, words: Vocabulary, is_index: bool) -> Iterator[tuple[in
     """A missing sign or factor."""
     if node.kind == "negate":
         return
-    yield 2, _negated(node)
+    yield 2, negated(node)
     factors = [number(2), *map(name, words.integers)]
     if not is_index:
         factors += map(name, words.symbols)
     present = node.children if node.kind == "multiply" else (node,)
     for factor in factors:
-        yield 2 if factor.value in words.symbols else 3, _joined("multiply", (factor, *present))
+        yield 2 if factor.value in words.symbols else 3, joined("multiply", (factor, *present))
     if is_index:
-        for _, new in _longer_factors(words) if words.factors is not None else ():
-            if new.kind == "power" and _is_integral(new, words):
-                yield 6, _joined("multiply", (*present, new))
+        for _, new in longer_factors(words) if words.borrowed is not None else ():
+            if new.kind == "power" and is_integral(new, words):
+                yield 6, joined("multiply", (*present, new))
         return
-    yield 3, _joined("multiply", (*present, Node("invert", "", (number(2),))))
+    yield 3, joined("multiply", (*present, Node("invert", "", (number(2),))))
     for exponent in map(name, words.integers):
         for base in (number(-1), number(2), *map(name, words.symbols)):
-            yield 4, _joined("multiply", (Node("power", "", (base, exponent)), *present))
-    if words.factors is not None:
-        yield from ((c, _joined("multiply", (*present, new))) for c, new in _longer_factors(words))
-
-
-def _longer_factors(words: Vocabulary) -> Iterator[tuple[int, Node]]:
-    in_scope = {*words.integers, *words.symbols}
-    borrowed = [factor for factor, needs in words.factors or () if needs <= in_scope]
-    yield from ((5, factor) for factor in borrowed)
-    for divisor in (number(3), number(4), *map(name, [*words.integers, *words.symbols])):
-        yield 5, Node("invert", "", (divisor,))
-    for top, bottom in permutations(map(name, words.integers), 2):
-        yield 6, Node("call", "binomial", (top, bottom))
-    exponents = [phrase for _, phrase in _phrases(words) if phrase.kind == "add"]
-    exponents += [factor.children[1] for factor in borrowed if factor.kind == "power"]
-    for exponent in dict.fromkeys(exponents):
-        for base in (number(2), *map(name, words.symbols)):
-            yield 6, Node("power", "", (base, exponent))
-
-
-def _phrases(words: Vocabulary) -> Iterator[tuple[int, Node]]:
-    """What a limit is commonly made of."""
-    yield from ((2, number(value)) for value in (0, 1))
-    for variable in map(name, words.integers):
-        yield from ((2, variable), (3, _shifted(variable, -1)), (3, _shifted(variable, 1)))
-    for first, second in permutations(map(name, words.integers), 2):
-        yield 4, _joined("add", (first, _negated(second)))
-
-
-def tidied(tree: Node) -> Node:
-    """An edit can leave n1 - n1 + 1 or 1*t, which read better as 1 and t."""
-    children = [tidied(child) for child in tree.children]
-    if tree.kind == "multiply":
-        factors = [factor for factor in children if factor != number(1)]
-        if factors and factors[0].kind != "invert":
-            return _joined("multiply", factors)
-    if tree.kind != "add":
-        return replace(tree, children=tuple(children))
-    kept: list[Node] = []
-    for term in children:
-        if _negated(term) in kept:
-            kept.remove(_negated(term))
-        else:
-            kept.append(term)
-    return _joined("add", kept)
-
-
-def _terms(node: Node) -> tuple[Node, ...]:
-    return node.children if node.kind == "add" else (node,)
-
-
-def _negated(node: Node) -> Node:
-    return node.children[0] if node.kind == "negate" else Node("negate", "", (node,))
-
-
-def _shifted(node: Node, step: int) -> Node:
-    terms = list(_terms(node))
-    for index, term in reversed(list(enumerate(terms))):
-        if (value := whole_value(term)) is not None:
-            terms[index : index + 1] = [number(value + step)] if value + step else []
-            return _joined("add", terms)
-    return _joined("add", (*terms, number(step)))
-
-
-def _joined(kind: str, parts: Iterable[Node]) -> Node:
-    children = tuple(parts)
-    if len(children) > 1:
-        return Node("add" if kind == "add" else "multiply", "", children)
-    return children[0] if children else number(0)
+            yield 4, joined("multiply", (Node("power", "", (base, exponent)), *present))
+    if words.borrowed is not None:
+        yield from ((c, joined("multiply", (*present, new))) for c, new in longer_factors(words))

@@ -11,9 +11,10 @@ from exactrel.support.progress import Task, task
 from exactrel.verify.claims import Source
 from exactrel.verify.identity import Identity, NoTrueValueError
 from exactrel.verify.ranges import Case, Domain
+from exactrel.verify.repair.building import tidied
 from exactrel.verify.repair.candidate import PRINTED, Candidate, Workshop
 from exactrel.verify.repair.diff import describe_changes
-from exactrel.verify.repair.edits import FAMILIES, tidied
+from exactrel.verify.repair.edits import FAMILIES
 from exactrel.verify.results import Repair
 
 MOST_REPAIRS = 3
