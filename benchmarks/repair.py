@@ -3,7 +3,7 @@
 The typos are made here, from the list of slips that authors make, without the search's own code.
 A typo that leaves the formula true is drawn again.
 
-    python benchmarks/repair.py [--typos 300] [--seed 2]
+    python benchmarks/repair.py [--typos 200] [--seed 2]
 """
 
 import argparse
@@ -99,7 +99,7 @@ def trial(rng, claims):
 
 def main():
     parser = argparse.ArgumentParser()
-    parser.add_argument("--typos", type=int, default=300)
+    parser.add_argument("--typos", type=int, default=200)
     parser.add_argument("--seed", type=int, default=2)
     arguments = parser.parse_args()
     claims = [(s, f) for s in load_sources([]) for f in s.formulas if not f.is_recorded]

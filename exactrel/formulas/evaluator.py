@@ -19,6 +19,7 @@ from exactrel.support.errors import InputError, LimitError, excerpt
 
 MAX_STEPS = 2_000_000
 MAX_CALL_DEPTH = 50_000
+MAX_ARGUMENT_BITS = 10_000
 
 _KEYS = "@keys"
 _HEIGHT = "@height"
@@ -124,6 +125,9 @@ class Evaluator:
         self.spend(1)
         if any(type(argument) in RESULT_TYPES for argument in arguments):
             raise node.error("pass the measure's member, such as .mean, not the measure itself.")
+        # An argument squared at every level would outgrow memory long before the depth limit.
+        if any(type(each) is int and each.bit_length() > MAX_ARGUMENT_BITS for each in arguments):
+            raise LimitError(f"an argument of {node.value} is past {MAX_ARGUMENT_BITS:,} bits.")
         function = self.library.functions[node.value]
         inner = outer.copy()
         inner.update(zip(function.parameters, arguments, strict=True))

@@ -143,6 +143,7 @@ def test_an_endless_tests_mean_is_a_rational_function():
         ("f(k)", {"f(n)": "f(n)"}, "f(1) needs its own value. Give it a base case"),
         ("__import__('os').system('true')", {}, "nothing has a .system"),
         ("k.__class__", {}, "nothing has a .__class__"),
+        ("f(k + 1)", {"f(n)": "f(n**2)"}, "an argument of f is past 10,000 bits"),
         ("9**9**9**9", {}, "too large"),
         ("(1 - p)**10000000", {}, "too large"),
         ("Sum(j, (j, 1, 10**12))", {}, "limit of 2,000,000 terms"),
