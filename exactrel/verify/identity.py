@@ -110,7 +110,7 @@ class Identity:
         try:
             return evaluate()
         except UndefinedError as error:
-            raise NoTrueValueError(
+            raise InputError(
                 f"{self.claim.domain.label}: equals has no value at {case_text(case)}: {error}. "
                 "Narrow the range."
             ) from None
@@ -149,10 +149,6 @@ class Identity:
         ):
             return Comparison(None, reason="it compares a symbol, so samples cannot settle it")
         return Comparison(True, is_enclosed=True)
-
-
-class NoTrueValueError(InputError):
-    """The range reaches a case in which the claim's right-hand side means nothing."""
 
 
 def _equal(first: Any, second: Any) -> bool:

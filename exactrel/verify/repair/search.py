@@ -9,7 +9,7 @@ from exactrel.formulas.text import to_text
 from exactrel.support.errors import InputError, counted
 from exactrel.support.progress import Task, task
 from exactrel.verify.claims import Source
-from exactrel.verify.identity import Identity, NoTrueValueError
+from exactrel.verify.identity import Identity
 from exactrel.verify.ranges import Case, Domain
 from exactrel.verify.repair.building import tidied
 from exactrel.verify.repair.candidate import PRINTED, Candidate, Workshop
@@ -204,7 +204,7 @@ class _Search:
                 ]
                 for case in beyond:
                     self.identity.compare(self.identity.claim.equals, case)
-            except (NoTrueValueError, InputError):
+            except InputError:
                 beyond = []
             self._beyond = beyond
         return self._beyond
