@@ -4,7 +4,7 @@
 - In a `console` fence each `$ exactrel` line runs, and must print what follows it; `...` stands
   for anything. It must exit with 0, or with N if the line ends in `# exit N`.
 - A `pycon` fence is a doctest, and a `python` fence is executed.
-- `sh` fences hold the set-up commands that CI itself runs, or that need a second machine.
+- An `sh` fence is not run: it installs something, or needs an extra or a cluster.
 """
 
 import doctest
