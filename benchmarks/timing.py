@@ -5,6 +5,7 @@ import resource
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import cache
 from typing import NamedTuple
 
 _ENOUGH_SECONDS = 2
@@ -47,11 +48,16 @@ def _peak_megabytes():
 
 def forget_caches():
     """So that a repeat builds its automaton again, as a first call does."""
-    for name, module in list(sys.modules.items()):
-        if name.startswith("exactrel."):
-            for value in list(vars(module).values()):
-                if hasattr(value, "cache_clear"):
-                    value.cache_clear()
+    for cached in _caches(len(sys.modules)):
+        cached.cache_clear()
+
+
+@cache
+def _caches(modules):
+    """Sought again only after an import, as the search takes longer than a small calculation."""
+    ours = [module for name, module in list(sys.modules.items()) if name.startswith("exactrel.")]
+    values = [value for module in ours for value in list(vars(module).values())]
+    return {value for value in values if hasattr(value, "cache_clear")}
 
 
 def seconds_text(seconds):
