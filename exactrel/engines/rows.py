@@ -141,7 +141,7 @@ def exact_ending(
     vector, behind, scale, base = {0: fmpz(1)}, 0, fmpz(1), fmpz(1)
     for length, source in stretches_of(lengths, sources):
         moves, weights = letters_of(table, source)
-        whole, unit = _in_integers(weights)
+        whole, unit = in_integers(weights)
         vector = _crossed(moves, whole, vector, length, behind, numbers, is_reduced=False)
         behind, scale, base = behind + length, scale * unit**length, base.lcm(unit)
     ends = (w for node, w in vector.items() if machine.works[table.nodes[node][0]] == works)
@@ -230,14 +230,14 @@ def _crossed(
     if not (is_rational and is_reduced):
         return cross(moves, [vector], Segment(length, weights), route.squarings)[0]
     # Integer weights over a common denominator spare a gcd at every step.
-    (whole, unit), (starts, scale) = _in_integers(weights), _in_integers(vector.values())
+    (whole, unit), (starts, scale) = in_integers(weights), in_integers(vector.values())
     start = dict(zip(vector, starts, strict=True))
     (after,) = cross(moves, [start], Segment(length, whole), route.squarings)
     scale *= unit**length
     return {node: fmpq(weight, scale) for node, weight in after.items() if weight}
 
 
-def _in_integers(values: Iterable[Any]) -> tuple[list[fmpz], fmpz]:
+def in_integers(values: Iterable[Any]) -> tuple[list[fmpz], fmpz]:
     rationals = list(map(fmpq, values))
     unit = reduce(fmpz.lcm, (each.denominator for each in rationals), fmpz(1))
     return [each.numerator * (unit // each.denominator) for each in rationals], unit
