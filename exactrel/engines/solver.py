@@ -212,7 +212,7 @@ class RowSolver:
         return write(self._machine, self.lengths, variables, title)
 
     def as_diagram(self) -> "Diagram":
-        from exactrel.engines.diagrams.cuts import unrolled
+        from exactrel.engines.diagrams.unrolling import unrolled
 
         return unrolled(self._machine, sum(self.lengths))
 

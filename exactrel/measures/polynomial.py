@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, Literal, Self, get_args
 
-from flint import fmpz_mpoly
-
 from exactrel.arithmetic.probabilities import as_list
 from exactrel.arithmetic.terms import sum_latex, sum_text
 from exactrel.engines.code import as_comment, sympy_script
+from exactrel.engines.expansions import Expansion
 from exactrel.engines.factors import Form
 from exactrel.engines.machine import check_states
 from exactrel.engines.probability import MAX_SYMBOLIC_TERMS
@@ -33,7 +32,7 @@ class Polynomial:
     _system: System
     n: tuple[int, ...]
     form: Form
-    _cache: list[fmpz_mpoly] = field(default_factory=list, compare=False)
+    _cache: list[Expansion] = field(default_factory=list, compare=False)
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -110,9 +109,7 @@ class Polynomial:
         return tuple(f"{letter}{index}" for index in range(1, len(self.n) + 1))
 
     def _terms(self) -> Iterator[tuple[tuple[int, ...], int]]:
-        expanded = self.expand()._cache[0]
-        for index in range(len(expanded)):
-            yield tuple(map(int, expanded.monomial(index))), int(expanded.coefficient(index))
+        return self.expand()._cache[0].terms()
 
     @property
     def _written_variables(self) -> tuple[str, ...]:

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache, partial
-from itertools import product
+from itertools import accumulate, product
 
-from flint import fmpq, fmpz
+from flint import fmpq
 
 from exactrel.arithmetic.probabilities import as_list
 from exactrel.arithmetic.rational import to_fraction
@@ -23,6 +23,9 @@ from exactrel.systems.system import System, read_system
 MAX_ENTRIES = 1_000_000
 
 _ADVICE = "Use fewer or shorter segments."
+_NONE, _ALL = Fraction(0), Fraction(1)
+_SHORT_BITS = 1000
+"""Below this Python's gcd is quicker than FLINT's."""
 
 Counts = dict[tuple[int, ...], int]
 CountPaths = Callable[[System, tuple[int, ...]], Counts]
@@ -69,16 +72,25 @@ def _from_counts(nonzero: Counts, lengths: tuple[int, ...]) -> Signature:
     by_size = [0] * (size + 1)
     for working, count in nonzero.items():
         by_size[sum(working)] += count
-    shares = [_share(count, [size], [working]) for working, count in enumerate(by_size)]
+    shares = list(map(fmpq, by_size, _ways(size)))
+    ways = map(math.prod, product(*map(_ways, lengths)))
     return Signature(
         counts,
-        {key: to_fraction(_share(c, lengths, key)) for key, c in counts.items()},
+        dict(zip(counts, map(_share, counts.values(), ways), strict=True)),
         [to_fraction(shares[working] - shares[working - 1]) for working in range(size, 0, -1)],
     )
 
 
-def _share(count: int, lengths: Sequence[int], working: Sequence[int]) -> fmpq:
-    return fmpq(count, math.prod(map(fmpz.bin_uiui, lengths, working)))
+def _ways(n: int) -> list[int]:
+    return list(accumulate(range(n), lambda ways, j: ways * (n - j) // (j + 1), initial=1))
+
+
+def _share(count: int, ways: int) -> Fraction:
+    if count in (0, ways):
+        return _ALL if count else _NONE
+    return (
+        Fraction(count, ways) if ways.bit_length() < _SHORT_BITS else to_fraction(fmpq(count, ways))
+    )
 
 
 def _counts(solver: Solver) -> Counts:
@@ -89,8 +101,7 @@ def _counts(solver: Solver) -> Counts:
 
 def path_counts(solver: Solver) -> Counts:
     """How many states work, by the number of working components in each segment; no zeros."""
-    terms = solver.expanded("paths").terms()
-    return {tuple(map(int, working)): int(count) for working, count in terms}
+    return dict(solver.expanded("paths").terms())
 
 
 _remembered_counts = lru_cache(maxsize=4096)(path_counts)
@@ -128,7 +139,8 @@ def _survival_signature(
     key = _read_working(working, lengths)
     if not all(0 <= each <= length for each, length in zip(key, lengths, strict=True)):
         raise InputError("no state has that many working components.")
-    return to_fraction(_share(_path_count(counter, system, n, key, good, circular), lengths, key))
+    ways = math.prod(map(math.comb, lengths, key))
+    return _share(_path_count(counter, system, n, key, good, circular), ways)
 
 
 def _signature_entry(

@@ -56,7 +56,7 @@ class Block(Pattern):
         span = (self.r - 1) * self.columns + self.s
         if span > MAX_EVENTS:
             raise LimitError(f"a block may span at most {MAX_EVENTS:,} components.")
-        if self.r > 1 and self._needed == self.r * self.s:
+        if self.r > 1 and self.is_whole:
             return self._of_strips()
         block = sum(((1 << self.s) - 1) << row * self.columns for row in range(self.r))
 
@@ -91,11 +91,14 @@ class Block(Pattern):
     def is_narrow(self, size: int, circular: bool) -> bool:
         if circular or size < max(self.columns**2, _LONG) or self.r * self.columns > 1000:
             return False
-        if self._needed == self.r * self.s:
+        if self.is_whole:
             # Strips that overlap are seldom of different heights, unless s is 1.
             choices = self.r * (0.9 if self.s > 1 else 1)
-            return choices ** min(self.columns - self.s + 1, 60) * self.columns * self.s < 100_000
-        return self.r * self.columns << (self.r - 1) * self.columns + self.s - 1 < 100_000
+            states = choices ** min(self.columns - self.s + 1, 60) * self.columns * self.s
+        else:
+            states = self.r * self.columns << (self.r - 1) * self.columns + self.s - 1
+        # Listing a state costs a fraction of what weighing a diagram's level does.
+        return states < min(100_000, 5 * size)
 
     def ring_automaton(self) -> Automaton:
         return ring_of_stretches(self.automaton(), (self.r - 1) * self.columns + 1)
@@ -127,13 +130,20 @@ class Block(Pattern):
 
     def orders(self, size: int) -> list[list[int]]:
         by_rows, by_columns = list(range(size)), sorted(range(size), key=lambda i: i % self.columns)
-        is_wide = (self.r - 1) * self.columns > (self.s - 1) * (size // self.columns)
-        return [by_columns, by_rows] if is_wide else [by_rows, by_columns]
+        return [by_columns, by_rows] if self.is_wide(size) else [by_rows, by_columns]
+
+    def is_wide(self, size: int) -> bool:
+        """Whether less must be remembered if it is read by columns."""
+        return (self.r - 1) * self.columns > (self.s - 1) * (size // self.columns)
 
     def arguments(self) -> Iterator[Any]:
         yield from (self.r, self.s, self.columns)
         if self.least:
             yield self.least
+
+    @property
+    def is_whole(self) -> bool:
+        return self._needed == self.r * self.s
 
     @property
     def _needed(self) -> int:

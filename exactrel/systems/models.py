@@ -59,9 +59,12 @@ def network(edges: object, terminals: object = None) -> Network:
         return read
     if type(edges).__module__.startswith("networkx.") and isinstance(edges, Iterable):
         edges = list(edges)
-    pairs = [as_list(edge, "an edge") for edge in as_list(edges, "the edges")]
+    pairs = [
+        list(edge) if type(edge) in (list, tuple) else as_list(edge, "an edge")
+        for edge in as_list(edges, "the edges")
+    ]
     for pair in pairs:
-        if len(pair) != 2 or not all(isinstance(end, Hashable) for end in pair):
+        if len(pair) != 2 or not (isinstance(pair[0], Hashable) and isinstance(pair[1], Hashable)):
             raise InputError(
                 f"an edge is two vertices, as in network([[1, 2], [2, 3]]); got {excerpt(pair)}."
             )

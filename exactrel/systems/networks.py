@@ -1,11 +1,12 @@
 """A network, whose edges are the components."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from exactrel.support.errors import InputError, excerpt, suggest
+from exactrel.support.walking import outwards
 from exactrel.systems.automata import Automaton
 from exactrel.systems.pattern import Structure, argument_text
 from exactrel.systems.states import ALWAYS, NEVER, Marks, States, any_of
@@ -109,7 +110,11 @@ def network_of(
     if not edges or len(chosen) < 2:
         raise InputError("a network needs an edge, and two different terminals or more.")
     numbered = tuple((numbers[a], numbers[b]) for a, b in edges)
-    apart = sorted(chosen - _within_reach(numbered, min(chosen)))[:1]
+    near: list[list[int]] = [[] for _ in every]
+    for a, b in numbered:
+        near[a].append(b)
+        near[b].append(a)
+    apart = sorted(chosen.difference(outwards(min(chosen), near.__getitem__)))[:1]
     return Network(
         numbered,
         chosen,
@@ -122,15 +127,3 @@ def network_of(
             for each in apart
         ),
     )
-
-
-def _within_reach(edges: Sequence[tuple[int, int]], start: int) -> set[int]:
-    near = defaultdict[int, set[int]](set)
-    for a, b in edges:
-        near[a].add(b)
-        near[b].add(a)
-    found, seen = [start], {start}
-    for vertex in found:
-        found += near[vertex] - seen
-        seen |= near[vertex]
-    return seen

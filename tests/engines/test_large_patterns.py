@@ -225,14 +225,14 @@ def test_a_huge_total_is_summed_in_mpmath():
         assert abs(xr.reliability(xr.total(size // 2), size, mpmath.mpf(0.5)) - expected) < 1e-38
 
 
-def test_recalled_levels_give_a_network_the_same_chance(monkeypatch):
+def test_arrays_give_a_network_the_same_chance_as_single_states(monkeypatch):
     edges = [(v, v + 1) for v in range(36) if (v + 1) % 3] + [(v, v + 3) for v in range(33)]
     edges += [(10, 14), (19, 22)]
     for terminals in (None, [0, 35], [1, 16, 20]):
         network = xr.network(edges, terminals=terminals)
         p = [Fraction(1 + index % 7, 9) for index in range(len(edges))]
         found = []
-        for few in (200, 0):
+        for few in (10**6, 0):
             monkeypatch.setattr(frontier, "_FEW_STATES", few)
             diagram = frontier.network_diagram(network)
             found.append(weighing.chance(diagram, [(x, 1 - x) for x in p], 1, True))

@@ -221,7 +221,8 @@ def test_closed_polynomials_are_those_of_the_machine(form, good):
         for n in range(k + 1, 19)
     ]
     for system, n in cases:
-        assert closed_form(system, n, form) == factorise(machine_for(system), n, form).expand()
+        expanded = factorise(machine_for(system), n, form).expand()
+        assert list(closed_form(system, n, form).terms()) == list(expanded.terms())
 
 
 LONG_ROWS = [

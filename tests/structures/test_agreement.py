@@ -15,7 +15,7 @@ import sympy
 
 import exactrel as xr
 from exactrel.engines import enumeration
-from exactrel.engines.diagrams import simplifying, store, weighing
+from exactrel.engines.diagrams import copying, simplifying, weighing
 from exactrel.engines.diagrams.building import diagram_of
 from exactrel.engines.diagrams.ordering import Shape
 from exactrel.engines.diagrams.solver import DiagramSolver, diagram_for
@@ -146,7 +146,7 @@ def test_a_short_row_of_a_structure_has_no_marks_to_come():
 def test_both_ways_out_of_a_store_give_the_same_graph(monkeypatch):
     circuit, halves = xr.block(2, 2, 5, 3).circuit(25, False), [(1, 2)] * 25
     walked = diagram_of(circuit)
-    monkeypatch.setattr(store, "_FEW_NODES", 3)
+    monkeypatch.setattr(copying, "_FEW_NODES", 3)
     exported = diagram_of(circuit)
     assert walked.nodes == exported.nodes > 100
     assert weighing.tally(walked, halves, 1) == weighing.tally(exported, halves, 1)

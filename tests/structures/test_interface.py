@@ -11,7 +11,7 @@ import pytest
 from scipy.integrate import quad
 
 import exactrel as xr
-from exactrel.engines.diagrams import frontier, store
+from exactrel.engines.diagrams import frontier, numbering, store
 from exactrel.engines.diagrams.solver import diagram_for
 from exactrel.verify import crosscheck
 
@@ -69,7 +69,7 @@ def test_a_large_diagram_in_floats_keeps_a_tiny_chance():
 
 def test_a_frontier_too_wide_for_one_word_keeps_its_states_apart():
     rows = [[first, *[7] * 38, last] for first, last in ((0, 0), (1, 0), (0, 1), (1, 0))]
-    numbers, chosen = frontier._distinct(list(np.array(rows, np.uint8).T), radix=16)
+    numbers, chosen = numbering.distinct(list(np.array(rows, np.uint8).T), radix=16)
     assert (list(numbers), len(chosen)) == ([0, 2, 1, 2], 3)
 
 

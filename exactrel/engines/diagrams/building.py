@@ -6,13 +6,15 @@ from operator import and_, or_, xor
 from typing import Any
 
 from exactrel.engines.diagrams.clustering import clustered_orders
+from exactrel.engines.diagrams.copying import graph_of
 from exactrel.engines.diagrams.graphs import Diagram, Graph, Level, chain, check_events
 from exactrel.engines.diagrams.modules import modules_of
 from exactrel.engines.diagrams.ordering import Order, Shape
 from exactrel.engines.diagrams.simplifying import node_of, simplified
-from exactrel.engines.diagrams.store import Store, attempt, graph_of, lowest_first, rooms, too_large
+from exactrel.engines.diagrams.store import Store, attempt, lowest_first, rooms, too_large
 from exactrel.formats.models.gates import Circuit, Gate
 from exactrel.support.progress import task
+from exactrel.support.walking import outwards
 
 _OPERATIONS = {"and": and_, "or": or_, "xor": xor}
 
@@ -47,13 +49,10 @@ def _places(gates: Mapping[int, Gate], order: Order) -> dict[int, int]:
 
 
 def _own_gates(gates: Mapping[int, Gate], module: int, modules: Container[int]) -> dict[int, Gate]:
-    own, seen = [module], set()
-    for number in own:
-        for node in map(node_of, gates[number].inputs):
-            if node in gates and node not in modules and node not in seen:
-                seen.add(node)
-                own.append(node)
-    return {number: gates[number] for number in sorted(own)}
+    def inner(number: int) -> list[int]:
+        return [n for n in map(node_of, gates[number].inputs) if n in gates and n not in modules]
+
+    return {number: gates[number] for number in sorted(outwards(module, inner))}
 
 
 def _graph(gates: Mapping[int, Gate], places: Sequence[Mapping[int, int]]) -> Graph:

@@ -6,8 +6,9 @@ from typing import Any
 from oxidd.util import BooleanOperator
 
 from exactrel.arithmetic.kinds import Pair
+from exactrel.engines.diagrams.copying import graph_of, stored
 from exactrel.engines.diagrams.graphs import Diagram, Graph
-from exactrel.engines.diagrams.store import OutOfRoomError, Store, graph_of, in_store, stored
+from exactrel.engines.diagrams.store import OutOfRoomError, Store, in_store
 from exactrel.engines.diagrams.weighing import weight_of, with_modules
 from exactrel.support.errors import LimitError
 

@@ -2,17 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
-import numpy as np
 from flint import fmpz_poly
 from oxidd.zbdd import ZBDDManager
 
-from exactrel.engines.diagrams.graphs import Diagram, Graph, graph_from_layers
-from exactrel.engines.diagrams.store import Store, graph_of, in_store, stored
+from exactrel.engines.diagrams.copying import graph_of, stored
+from exactrel.engines.diagrams.graphs import Diagram, Graph
+from exactrel.engines.diagrams.store import Store, in_store
 from exactrel.engines.diagrams.weighing import weight_of
-from exactrel.engines.machine import Machine
 from exactrel.support.errors import LimitError
 from exactrel.systems.pattern import MAX_EVENTS
 
@@ -23,8 +21,8 @@ _Waiting = tuple[int, "_Waiting"] | None
 
 class Cuts:
     def __init__(self, diagram: Diagram) -> None:
-        if diagram.nodes > MAX_NODES:
-            raise _too_large()
+        if diagram.reduced_nodes > MAX_NODES:
+            raise too_large()
         found = Diagram(diagram.size, tuple(map(_minimal, diagram.graphs)))
         self._graphs, self._top, self._size = found.used, found.top, found.size
 
@@ -85,29 +83,7 @@ def _minimal(graph: Graph) -> Graph:
     return in_store(work, len(graph.levels), "the family of minimal cut sets", ZBDDManager)
 
 
-def unrolled(machine: Machine, size: int) -> Diagram:
-    """A row's diagram, with a level of states for each component."""
-    if size > MAX_EVENTS:
-        raise _too_large()
-    ends = {machine.lost(False): 0, machine.lost(True): 1}
-    layers, states, nodes = [], [0], 0
-    for left in reversed(range(size)):
-        numbers: dict[int, int] = {}
-        place = partial(_place, numbers, ends) if left else lambda state: not machine.works[state]
-        layers.append(np.array([[place(m[s]) for s in states] for m in machine.moves], np.int32))
-        if (nodes := nodes + len(states)) > MAX_NODES:
-            raise _too_large()
-        if not (states := list(numbers)):
-            break
-    root = 2 if size else int(not machine.works[0])
-    return Diagram(size, (graph_from_layers(range(size), layers, root),))
-
-
-def _place(numbers: dict[int, int], ends: dict[int | None, int], state: int) -> int:
-    return ends[state] if state in ends else numbers.setdefault(state, len(numbers) + 2)
-
-
-def _too_large() -> LimitError:
+def too_large() -> LimitError:
     return LimitError(
         f"this system is too large for its minimal cut sets: the limits are {MAX_EVENTS:,} "
         f"components, and {MAX_NODES:,} nodes in its decision diagram."

@@ -7,48 +7,46 @@ from functools import cache
 from heapq import heappop, heappush
 from itertools import chain
 
+from exactrel.support.walking import outwards
+
 Edge = tuple[int, int]
 
 _WORK = 60_000
 """Edges visited, over all the starts that are tried."""
-_FEW_STATES = 12
-"""For each edge. A better order could not then save what looking for it costs."""
+_FEW_STATES = 40
+"""For each edge and each order tried. A better one could not then save what looking costs."""
 
 
 def edge_order(edges: Sequence[Edge]) -> list[int]:
     """The edges' indices. The network is connected, and has no loop."""
-    enough = math.log(_FEW_STATES * len(edges))
-    if _states(edges) < enough:
-        return list(range(len(edges)))
+    enough, best = math.log(_FEW_STATES * len(edges)), (_states(edges), list(range(len(edges))))
+    if best[0] < enough:
+        return best[1]
     near: dict[int, set[int]] = {}
     for a, b in edges:
         near.setdefault(a, set()).add(b)
         near.setdefault(b, set()).add(a)
-    far = _outwards(near, _outwards(near, edges[0][0])[-1])
+    ranked = {v: sorted(others, key=lambda each: len(near[each])) for v, others in near.items()}
+    far = outwards(outwards(edges[0][0], ranked.__getitem__)[-1], ranked.__getitem__)
     starts = dict.fromkeys([far[0], far[-1], *sorted(near, key=lambda v: len(near[v]))])
 
     # By the edges in their new numbering, so that a symmetric network's like orders count once.
-    orders: dict[tuple[Edge, ...], tuple[float, list[int]]] = {}
+    tried: set[tuple[Edge, ...]] = set()
     for start in list(starts)[: 2 + _WORK // (12 * len(edges))]:
         for patience in (0, 1, -1):
-            vertices = _grown(near, start, patience) if patience else _outwards(near, start)
+            vertices = (
+                _grown(near, start, patience) if patience else outwards(start, ranked.__getitem__)
+            )
             place = {vertex: index for index, vertex in enumerate(vertices)}
             ends = [(min(place[a], place[b]), max(place[a], place[b])) for a, b in edges]
             for keys in (ends, [(b, a) for a, b in ends]):
                 order = sorted(range(len(edges)), key=keys.__getitem__)
-                if (numbered := tuple(ends[index] for index in order)) not in orders:
-                    orders[numbered] = _states(numbered), order
-                if orders[numbered][0] < enough:
-                    return order
-    return min(orders.values(), key=lambda each: each[0])[1]
-
-
-def _outwards(near: dict[int, set[int]], start: int) -> list[int]:
-    order, seen = [start], {start}
-    for vertex in order:
-        order += sorted(near[vertex] - seen, key=lambda each: len(near[each]))
-        seen |= near[vertex]
-    return order
+                if (numbered := tuple(ends[index] for index in order)) not in tried:
+                    tried.add(numbered)
+                    best = min(best, (_states(numbered), order))
+                if best[0] < enough + math.log(len(tried)):
+                    return best[1]
+    return best[1]
 
 
 def _grown(near: dict[int, set[int]], start: int, patience: int) -> list[int]:

@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from exactrel.engines.diagrams.numbering import distinct
 from exactrel.support.errors import LimitError
 from exactrel.systems.pattern import MAX_EVENTS
 
 Nodes = NDArray[np.int32]
 
 _FEW_NODES = 20_000
+_NARROW = 12
 
 
 class Level(NamedTuple):
@@ -32,12 +34,13 @@ class Listed(NamedTuple):
     depths: tuple[list[int], list[int]]
 
 
-@dataclass(frozen=True, eq=False)
 class Graph:
     """Nodes 0 and 1 are the ends, false and true, at depth 0. The levels follow, lowest first."""
 
-    levels: tuple[Level, ...]
-    root: int
+    def __init__(self, levels: tuple[Level, ...], root: int) -> None:
+        self.levels, self.root = levels, root
+        self.variables = [level.variable for level in levels]
+        self.built = len(self)
 
     @cached_property
     def starts(self) -> list[int]:
@@ -118,6 +121,49 @@ class Graph:
         return Graph(tuple(levels), swapped(self.root))
 
 
+class Layered(Graph):
+    """One that was built from the top, a layer of states at a time. Like layers may be one object.
+
+    Each has a row of low children and one of high, as lists or as an array, in which 0 and 1 are
+    the ends, and i + 2 is node i of the next. A single chance is had from the layers. The levels
+    are made for dearer work, and hold once the nodes that prove to be the same.
+    """
+
+    def __init__(self, variables: Sequence[int], layers: Sequence[Any]) -> None:
+        """The highest comes first."""
+        self.variables, self.layers = list(variables[: len(layers)])[::-1], layers[::-1]
+        self.built = 2 + sum([len(layer[0]) for layer in layers])
+
+    @cached_property
+    def levels(self) -> tuple[Level, ...]:  # type: ignore[override]
+        return self._reduced.levels
+
+    @cached_property
+    def root(self) -> int:  # type: ignore[override]
+        return self._reduced.root
+
+    @cached_property
+    def held(self) -> int:
+        return 2 * max(len(layer[0]) for layer in self.layers) + 4
+
+    @cached_property
+    def _reduced(self) -> Graph:
+        levels, ends, start = [], np.arange(2, dtype=np.int32), 2
+        nodes = ends
+        for variable, layer in zip(self.variables, self.layers, strict=True):
+            low, high = nodes.take(layer)
+            if len(low) <= _NARROW:
+                own = np.arange(start, start + len(low), dtype=np.int32)
+            else:
+                own, asking = low.copy(), np.flatnonzero(low != high)
+                numbers, chosen = distinct([low[asking], high[asking]], start)
+                own[asking] = numbers + start
+                low, high = low[asking[chosen]], high[asking[chosen]]
+            levels.append(Level(variable, low, high))
+            nodes, start = np.concatenate([ends, own]), start + len(low)
+        return Graph(tuple(levels), int(nodes[2]))
+
+
 @dataclass(frozen=True, eq=False)
 class Diagram:
     """One graph for each independent module, inner ones first. The last is true on a failure.
@@ -132,6 +178,11 @@ class Diagram:
 
     @cached_property
     def nodes(self) -> int:
+        """As they were built."""
+        return sum(graph.built for graph in self.graphs)
+
+    @property
+    def reduced_nodes(self) -> int:
         return sum(map(len, self.graphs))
 
     @cached_property
@@ -140,7 +191,7 @@ class Diagram:
         variables = {self.top}
         for variable, graph in reversed(list(enumerate(self.graphs, self.size))):
             if variable in variables:
-                variables.update(level.variable for level in graph.levels)
+                variables.update(graph.variables)
         return {v: graph for v, graph in enumerate(self.graphs, self.size) if v in variables}
 
     @property
@@ -165,25 +216,3 @@ def chain(kind: str, variables: Sequence[int]) -> Graph:
         for variable, rest in zip(variables, onward, strict=True)
     )
     return Graph(tuple(levels), len(variables) + 1)
-
-
-def graph_from_layers(variables: Sequence[int], layers: Sequence[Nodes], root: int = 2) -> Graph:
-    """The highest comes first. Each has a row of low children and one of high, in which 0 and 1 are
-    the ends, and i + 2 is node i of the next."""
-    layers = layers[::-1]
-    widths = [layer.shape[1] for layer in layers]
-    ends = [*accumulate(widths, initial=0)]
-    shifts = [0, *ends[:-1]]
-    if 0 < ends[-1] <= _FEW_NODES:
-        joined = np.concatenate(layers, axis=1)
-        np.add(
-            joined, np.repeat(np.array(shifts[:-1], np.int32), widths), out=joined, where=joined > 1
-        )
-        lows, highs = joined
-        rows = [(lows[start:end], highs[start:end]) for start, end in pairwise(ends)]
-    else:
-        for layer, shift in zip(layers, shifts, strict=False):
-            np.add(layer, shift, out=layer, where=layer > 1)
-        rows = [(layer[0], layer[1]) for layer in layers]
-    named = zip(variables[: len(layers)][::-1], rows, strict=True)
-    return Graph(tuple([Level(v, *row) for v, row in named]), root + shifts[-1] * (root > 1))

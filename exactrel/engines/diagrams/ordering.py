@@ -12,6 +12,7 @@ from typing import Any
 
 from exactrel.engines.diagrams.simplifying import node_of
 from exactrel.formats.models.gates import Gate
+from exactrel.support.walking import outwards
 
 Order = list[int]
 
@@ -154,17 +155,14 @@ class Shape:
     def _spread(self, near: Mapping[int, list[int]]) -> Order:
         """Every node, outwards from one that lies far from the rest."""
 
-        def outwards(start: int) -> Order:
-            found, seen = [start], {start}
-            for node in found:
-                for gate in (node, *self._parents[node]):
-                    if gate in near and ~gate not in seen:
-                        found += [each for each in near[gate] if each not in seen]
-                        seen.update([~gate], near[gate])
-            return found
+        def search(start: int) -> Order:
+            gates = dict(near)
+            return outwards(
+                start, lambda n: [each for g in (n, *self._parents[n]) for each in gates.pop(g, ())]
+            )
 
         order: dict[int, None] = {}
         for variable in self._ranked:
             if variable not in order:
-                order.update(dict.fromkeys(outwards(outwards(variable)[-1])))
+                order.update(dict.fromkeys(search(search(variable)[-1])))
         return list(order)

@@ -6,17 +6,17 @@ from functools import cache
 
 from exactrel.formats.models.gates import Circuit, Gate, Kind
 
-Literal = int
+Signed = int
 """A node's number, or ~number for its negation."""
 
-_Terms = frozenset[frozenset[Literal]]
+_Terms = frozenset[frozenset[Signed]]
 
 _ROUNDS = 8
 MANY_TERMS = 500
 _LONG_TERM = 200
 
 
-def node_of(literal: Literal) -> int:
+def node_of(literal: Signed) -> int:
     return ~literal if literal < 0 else literal
 
 
@@ -25,12 +25,12 @@ class Logic:
 
     def __init__(self, events: int) -> None:
         self.events = events
-        self.true: Literal = events
-        self.top: Literal = self.true
+        self.true: Signed = events
+        self.top: Signed = self.true
         self.gates: dict[int, Gate] = {}
         self._numbers: dict[Gate, int] = {}
 
-    def add(self, kind: Kind, inputs: Iterable[Literal], least: int = 0) -> Literal:
+    def add(self, kind: Kind, inputs: Iterable[Signed], least: int = 0) -> Signed:
         given = list(inputs)
         if kind == "not":
             return ~given[0]
@@ -55,14 +55,14 @@ class Logic:
                 needed.update(map(node_of, self.gates[number].inputs))
         return {number: gate for number, gate in self.gates.items() if number in needed}
 
-    def _parity(self, given: list[Literal]) -> Literal:
+    def _parity(self, given: list[Signed]) -> Signed:
         odd = {node for node, count in Counter(map(node_of, given)).items() if count % 2}
         flips = sum(each < 0 for each in given) + (self.true in odd)
         rest = tuple(sorted(odd - {self.true}))
         literal = self._number(Gate("xor", rest)) if rest else ~self.true
         return ~literal if flips % 2 else literal
 
-    def _number(self, gate: Gate) -> Literal:
+    def _number(self, gate: Gate) -> Signed:
         if len(gate.inputs) == 1:
             return gate.inputs[0]
         number = self._numbers.setdefault(gate, self.true + 1 + len(self.gates))
@@ -94,16 +94,16 @@ class _Copy:
     def __init__(self, old: Logic) -> None:
         self.logic, self.gates, self._top = Logic(old.events), old.used(), old.top
         self.uses = Counter(node_of(each) for gate in self.gates.values() for each in gate.inputs)
-        self.moved: dict[int, Literal] = {}
+        self.moved: dict[int, Signed] = {}
 
-    def __getitem__(self, literal: Literal) -> Literal:
+    def __getitem__(self, literal: Signed) -> Signed:
         return ~self[~literal] if literal < 0 else self.moved.get(literal, literal)
 
     def done(self) -> Logic:
         self.logic.top = self[self._top]
         return self.logic
 
-    def is_own(self, literal: Literal, kind: Kind) -> bool:
+    def is_own(self, literal: Signed, kind: Kind) -> bool:
         """Whether it is a gate of that kind which nothing else uses."""
         return (
             literal in self.gates and self.gates[literal].kind == kind and self.uses[literal] == 1
@@ -121,7 +121,7 @@ def _flattened(old: Logic) -> Logic:
         if copy.is_own(each, kind)
     }
 
-    def leaves(gate: Gate) -> Iterator[Literal]:
+    def leaves(gate: Gate) -> Iterator[Signed]:
         waiting = list(gate.inputs)
         for each in waiting:
             if each in inner:
@@ -165,16 +165,16 @@ def _factored(old: Logic) -> Logic:
     return copy.done()
 
 
-def _nested(logic: Logic, kind: Kind, dual: Kind, terms: _Terms) -> Literal:
+def _nested(logic: Logic, kind: Kind, dual: Kind, terms: _Terms) -> Signed:
     """A long list of cut sets, with the commonest events taken out again and again."""
 
     @cache
-    def nested(terms: _Terms) -> Literal:
+    def nested(terms: _Terms) -> Signed:
         if len(terms) == 1 or not all(terms):
             return logic.add(dual, frozenset.intersection(*terms))
         counts = Counter(each for term in terms for each in term)
         ranks = {each: (-count, each) for each, count in counts.items()}
-        rests = defaultdict[Literal, list[frozenset[Literal]]](list)
+        rests = defaultdict[Signed, list[frozenset[Signed]]](list)
         for term in terms:
             first = min(term, key=ranks.__getitem__)
             rests[first].append(term - {first})
@@ -200,7 +200,7 @@ def _grouped(old: Logic) -> Logic:
     alone = set(range(old.events))
     """The nodes that share nothing below them, as far as is plain to see."""
     for number, (kind, inputs, least) in copy.gates.items():
-        groups = defaultdict[int, list[Literal]](list)
+        groups = defaultdict[int, list[Signed]](list)
         for position, each in enumerate(inputs):
             fits = node_of(each) in alone and node_of(each) in company
             groups[company[node_of(each)] if fits else ~position].append(copy[each])

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from itertools import product
 from typing import Any
 
-from flint import arb, fmpq, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
+from flint import arb, fmpq, fmpz, fmpz_mpoly_ctx, fmpz_poly
 
 from exactrel.arithmetic.enclosure import precision
 from exactrel.arithmetic.kinds import Pair, calculate
@@ -19,11 +20,14 @@ from exactrel.engines.diagrams import criticality, weighing
 from exactrel.engines.diagrams.building import diagram_of
 from exactrel.engines.diagrams.frontier import network_diagram
 from exactrel.engines.diagrams.graphs import Diagram
+from exactrel.engines.diagrams.lattices import lattice_diagram
+from exactrel.engines.expansions import Expansion, Sparse, univariate
 from exactrel.engines.factors import MAX_TERMS, Form, Substitutable
 from exactrel.engines.memory import ALWAYS_FITS, refuse_if_large
 from exactrel.engines.methods import DIAGRAMS
 from exactrel.engines.probability import FLOAT_ADVICE, costs_of
 from exactrel.support.errors import InputError, LimitError, excerpt
+from exactrel.systems.lattice import Block
 from exactrel.systems.networks import Network
 from exactrel.systems.system import System
 
@@ -31,20 +35,22 @@ _FEW_NODES = 2000
 _SAFE_FROM_UNDERFLOW = 1e-290
 _MAX_NODES_IN_CODE = 200_000
 _OBJECT_BYTES = 60
+_SHORT_BITS = 5000
+"""Below this Python's integers are quicker than FLINT's."""
 _POLYNOMIAL_ADVICE = "Use fewer segments, or ask for the reliability at given p."
 
 
 @lru_cache(maxsize=32)
 def diagram_for(system: System, size: int) -> Diagram | None:
     """None if the pattern has no form from which to build one."""
-    pattern = system.pattern
+    pattern, diagram = system.pattern, None
     if isinstance(pattern, Network):
         diagram = network_diagram(pattern)
-    elif circuit := pattern.circuit(size, system.circular):
+    elif isinstance(pattern, Block):
+        diagram = lattice_diagram(pattern, size, system.circular)
+    if not diagram and (circuit := pattern.circuit(size, system.circular)):
         diagram = diagram_of(circuit, pattern.orders(size))
-    else:
-        return None
-    return diagram.dual() if system.good else diagram
+    return diagram.dual() if diagram and system.good else diagram
 
 
 @dataclass(frozen=True)
@@ -121,13 +127,13 @@ class DiagramSolver:
     def cut_states(self) -> int:
         return sum(map(len, _completions(self.diagram).values())) // (4 * self.diagram.size) + 1
 
-    def expanded(self, form: Form) -> fmpz_mpoly:
+    def expanded(self, form: Form) -> Expansion:
         terms = math.prod(length + 1 for length in self.lengths)
         if terms > MAX_TERMS:
             raise LimitError(f"this polynomial may pass {MAX_TERMS:,} terms. {_POLYNOMIAL_ADVICE}")
         # Half way up the diagram, a value has about this size.
         size = math.prod(n / 2 + 1 for n in self.lengths) * (16 + self.diagram.size / 8)
-        seconds = self.diagram.nodes * (2e-6 + size * 2e-9)
+        seconds = self.diagram.reduced_nodes * (2e-6 + size * 2e-9)
         refuse_if_slow(seconds, "this polynomial", _POLYNOMIAL_ADVICE)
         self._check_room(2 * size, _POLYNOMIAL_ADVICE)
         ring = fmpz_mpoly_ctx.get(("x", len(self.lengths)), "lex")
@@ -138,20 +144,19 @@ class DiagramSolver:
         found, _ = weighing.tally(self.diagram, pairs, one)
         for p, q in (pairs[index] for index in self._unused):
             found *= p + q
-        if isinstance(found, fmpz_poly):
-            return ring.from_dict({(power,): c for power, c in enumerate(found.coeffs()) if c})
-        assert isinstance(found, fmpz_mpoly)
-        return found
+        return univariate(found) if isinstance(found, fmpz_poly) else Sparse(found)
 
     def factors(self, works: bool) -> Substitutable:
-        counts = self.expanded("paths")
-        every = math.prod(
-            (1 + x) ** n for x, n in zip(counts.context().gens(), self.lengths, strict=True)
-        )
-        return _Terms(counts if works else every - counts)
+        counts = dict(self.expanded("paths").terms())
+        if not works:
+            counts = {
+                working: math.prod(map(math.comb, self.lengths, working)) - counts.get(working, 0)
+                for working in product(*(range(n + 1) for n in self.lengths))
+            }
+        return _Terms(counts)
 
     def code(self, language: Language, variables: Sequence[str], title: str) -> str:
-        if self.diagram.nodes > _MAX_NODES_IN_CODE:
+        if self.diagram.reduced_nodes > _MAX_NODES_IN_CODE:
             raise LimitError(f"code is limited to a diagram of {_MAX_NODES_IN_CODE:,} nodes.")
         return straight_function(
             language, lambda pairs, one: self.weighted(pairs, one, True), variables, title
@@ -165,8 +170,9 @@ class DiagramSolver:
         costs = Costs(lambda span: 3 * span * bits / len(pairs))
         refuse_if_slow(self.seconds(costs), "this request", FLOAT_ADVICE)
         self._check_room(bits / 10, FLOAT_ADVICE)
-        integers = [(p.numerator, q.numerator) for p, q in pairs]
-        return to_fraction(fmpq(*weighing.tally(self.diagram, integers, 1)))
+        whole: Any = fmpz if bits > _SHORT_BITS else int
+        integers = [(whole(p.numerator), whole(q.numerator)) for p, q in pairs]
+        return to_fraction(fmpq(*weighing.tally(self.diagram, integers, whole(1))))
 
     def _check_room(self, value_bytes: float, advice: str) -> None:
         if self.diagram.nodes * (value_bytes + 2 * _OBJECT_BYTES) < ALWAYS_FITS:
@@ -177,18 +183,19 @@ class DiagramSolver:
 
     @cached_property
     def _unused(self) -> set[int]:
-        used = (level.variable for graph in self.diagram.used.values() for level in graph.levels)
+        used = (variable for graph in self.diagram.used.values() for variable in graph.variables)
         return set(range(self.diagram.size)).difference(used)
 
 
 @dataclass(frozen=True)
 class _Terms:
-    polynomial: Any
+    counts: dict[tuple[int, ...], int]
 
     def substitute(self, powers: Sequence[Sequence[Any]], zero: Any) -> Any:
         terms = (
-            math.prod((row[e] for row, e in zip(powers, exponents, strict=True)), start=int(count))
-            for exponents, count in self.polynomial.terms()
+            math.prod((row[e] for row, e in zip(powers, exponents, strict=True)), start=count)
+            for exponents, count in self.counts.items()
+            if count
         )
         return sum(terms, zero)
 

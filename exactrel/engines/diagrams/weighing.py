@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from flint import arb
+from flint import arb, fmpz
 
 from exactrel.arithmetic.kinds import Pair
-from exactrel.engines.diagrams.graphs import Diagram, Graph, Level
+from exactrel.engines.diagrams.graphs import Diagram, Graph, Layered, Level
 from exactrel.support.progress import track
 
 Pairs = Sequence[Pair] | Mapping[int, Pair]
@@ -34,6 +34,8 @@ def with_modules(diagram: Diagram, pairs: Sequence[Pair], one: Any) -> dict[int,
 
 def weight_of(graph: Graph, pairs: Pairs, ends: Pair) -> Any:
     """A level that a path skips counts as 1."""
+    if isinstance(graph, Layered) and type(ends[0]) in (float, arb):
+        return _through_layers(graph, pairs, ends, is_scaled=False)[0]
     if len(graph) > _WIDE * len(graph.levels) and all(type(end) is float for end in ends):
         floats = np.empty(len(graph))
         floats[:2] = ends
@@ -52,26 +54,54 @@ def tally(diagram: Diagram, pairs: Sequence[Pair], one: Any) -> tuple[Any, Any]:
     """
     every = dict(enumerate(pairs))
     for variable, graph in diagram.used.items():
-        values, whole = [one, one - one], one
-        # For each depth, the weight of all states of the levels between it and this one.
-        skipped = {0: one}
-        for index, level in _upwards(graph, values):
-            (lows, highs), (low_depths, high_depths) = graph.listed(index)
-            p, q = every[level.variable]
-            ps = {depth: p * skipped[depth] for depth in set(low_depths)}
-            qs = {depth: q * skipped[depth] for depth in set(high_depths)}
-            values += [
-                ps[low_depth] * values[low] + qs[high_depth] * values[high]
-                for low, high, low_depth, high_depth in zip(
-                    lows, highs, low_depths, high_depths, strict=True
-                )
-            ]
-            total, spent = p + q, graph.spent[index]
-            skipped = {d: each * total for d, each in skipped.items() if d not in spent}
-            skipped[index + 1], whole = one, whole * total
-        working = values[graph.root] * skipped[int(graph.depth_of[graph.root])]
+        if isinstance(graph, Layered) and type(one) in (int, fmpz):
+            working, whole = _through_layers(graph, every, (one, one - one), is_scaled=True)
+        else:
+            working, whole = _tallied(graph, every, one)
         every[variable] = working, whole - working
     return working, whole
+
+
+def _tallied(graph: Graph, pairs: Pairs, one: Any) -> tuple[Any, Any]:
+    values, whole = [one, one - one], one
+    # For each depth, the weight of all states of the levels between it and this one.
+    skipped = {0: one}
+    for index, level in _upwards(graph, values):
+        (lows, highs), (low_depths, high_depths) = graph.listed(index)
+        p, q = pairs[level.variable]
+        ps = {depth: p * skipped[depth] for depth in set(low_depths)}
+        qs = {depth: q * skipped[depth] for depth in set(high_depths)}
+        values += [
+            ps[low_depth] * values[low] + qs[high_depth] * values[high]
+            for low, high, low_depth, high_depth in zip(
+                lows, highs, low_depths, high_depths, strict=True
+            )
+        ]
+        total, spent = p + q, graph.spent[index]
+        skipped = {d: each * total for d, each in skipped.items() if d not in spent}
+        skipped[index + 1], whole = one, whole * total
+    return values[graph.root] * skipped[int(graph.depth_of[graph.root])], whole
+
+
+def _through_layers(graph: Layered, pairs: Pairs, ends: Pair, is_scaled: bool) -> tuple[Any, Any]:
+    """The root's value and the false end's. If it `is_scaled`, each level weighs that by p + q."""
+    (false, true), values = ends, list[Any](ends)
+    steps = track(zip(graph.variables, graph.layers, strict=True), "levels", len(graph.layers))
+    if graph.built > _WIDE * len(graph.layers) and all(type(end) is float for end in ends):
+        floats = np.array(ends)
+        for variable, layer in steps:
+            floats = np.concatenate([ends, np.dot(pairs[variable], floats.take(layer))])
+        return float(floats[2]), false
+    for variable, layer in steps:
+        (p, q), (lows, highs) = pairs[variable], layer if type(layer) is tuple else layer.tolist()
+        both = zip(lows, highs, strict=True)
+        false = false * (p + q) if is_scaled else false
+        # Sparing the products with 1 helps a p such as 9/10.
+        if is_scaled and q == 1:
+            values = [false, true, *[p * values[a] + values[b] for a, b in both]]
+        else:
+            values = [false, true, *[p * values[a] + q * values[b] for a, b in both]]
+    return values[2], false
 
 
 def failure_given(diagram: Diagram, pairs: Sequence[Pair], one: Any) -> list[Pair]:
