@@ -74,6 +74,8 @@ class Probabilities:
 
     def pairs(self) -> list[tuple[Fraction, Fraction]]:
         """The exact (p, q) of each segment, for the kinds that are single numbers."""
+        if len(self.given) < _LONG_LIST:
+            return [self.ordered(value, complement(value)) for value in self.given]
         # A long row often repeats a few objects.
         given = tuple(self.given)
         distinct = dict(zip(map(id, given), given, strict=True))
@@ -108,13 +110,14 @@ def listed_chances(p: object, q: object) -> tuple[str, list[Any]]:
 
 
 def read_plain_chances(values: Sequence[Any], name: str) -> Probabilities | None:
-    """A long list of floats, Fractions or decimals, in a fraction of the time of reading them one
-    by one. None for any other list, or one with an error for `read_numbers` to name."""
-    if len(values) < _LONG_LIST:
-        return None
+    """Floats, Fractions or decimals, in a fraction of the time of reading them one by one. None for
+    any other list, or one with an error for `read_numbers` to name."""
     kinds = set(map(type, values))
     if all(issubclass(kind, float) for kind in kinds):
         floats = Floats(tuple(values if kinds == {float} else map(float, values)))
+        if len(values) < _LONG_LIST:
+            is_valid = all(0 <= value <= 1 for value in floats.values)
+            return Probabilities("float", tuple(floats), name == "q") if is_valid else None
         is_valid = floats.array.min() >= 0 and floats.array.max() <= 1
         return Probabilities("float", floats, name == "q") if is_valid else None
     if kinds == {str} and all(map(_PLAIN_TEXT.fullmatch, texts := set(values))):
@@ -127,6 +130,10 @@ def read_plain_chances(values: Sequence[Any], name: str) -> Probabilities | None
 
 def read_numbers(named: Sequence[tuple[Any, str, Role]], name: str) -> Probabilities:
     """Each value has its own name and role. `name` is that of them all."""
+    if all(role == "chance" for _, _, role in named) and (
+        plain := read_plain_chances([value for value, _, _ in named], name)
+    ):
+        return plain
     kinds = [_kind_of(value) for value, _, _ in named]
     kind = widest(kinds)
     bits = [value._prec for value, _, _ in named if is_instance(value, "sympy", "Float")]
@@ -170,6 +177,10 @@ def read_lengths(n: object) -> tuple[int, ...]:
 
 def as_list(given: object, name: str) -> list[Any]:
     """The items of a sequence, or the one item that was given alone."""
+    if type(given) in (int, float, Fraction):
+        return [given]
+    if type(given) is list:
+        return given.copy()
     if isinstance(given, Set | Mapping):
         raise InputError(f"{name} needs an order: give a list.")
     refuse_table(given, name)

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from exactrel.arithmetic.rational import to_fmpq
 from exactrel.engines import saddle
-from exactrel.engines.cost import refuse_if_slow
+from exactrel.engines.cost import FLOAT_ADVICE, refuse_if_slow
+from exactrel.engines.integers.row import IntegerRow
+from exactrel.engines.integers.totals import fewer_than
 from exactrel.engines.memory import refuse_if_large
-from exactrel.engines.probability import FLOAT_ADVICE, exact_costs, in_integers, over_denominator
-from exactrel.engines.totals import fewer_than
 
 
 class Given(NamedTuple):
@@ -30,11 +30,11 @@ def failure_given_one(
         if not exact:
             groups = [saddle.Group(*pair, n) for pair, n in zip(marks, counts, strict=True)]
             return saddle.tails(least, groups)
-        segments = in_integers(counts, marks)
-        plan = fewer_than(least, segments, exact_costs(counts, marks))
+        row = IntegerRow.of(counts, [unmarked for unmarked, _ in marks], False)
+        plan = fewer_than(least, row)
         refuse_if_slow(plan.seconds * (2 * len(counts) + 1), "this request", FLOAT_ADVICE)
         refuse_if_large(plan.held, "this request", FLOAT_ADVICE)
-        below = to_fmpq(over_denominator(plan.run(), segments))
+        below = to_fmpq(row.chance(plan.run()))
         return below, 1 - below
 
     def given(index: int) -> Given:

@@ -6,7 +6,7 @@ products for each state, where squaring the matrix takes the cube of the states.
 
 from typing import Any
 
-from flint import fmpz, fmpz_mat, fmpz_poly
+from flint import fmpz, fmpz_poly
 
 from exactrel.engines.cost import Costs
 from exactrel.engines.memory import refuse_if_large
@@ -23,12 +23,13 @@ def is_quicker(states: int, length: int) -> bool:
     return _FEW_STATES < states <= _MOST_STATES and length > states * max(12, states / 8)
 
 
-def seconds_for(states: int, length: int, behind: int, costs: Costs) -> float:
-    """For a vector that already spans `behind` components."""
+def seconds_for(states: int, length: int, behind: int, costs: Costs, is_scalar: bool) -> float:
+    """For a vector that already spans `behind` components; if `is_scalar`, by `between`."""
     packed = length * states
-    modulus = states**3 * (1e-8 + 2e-11 * states * (4 + costs.bits(1)))
-    images = states**2 * costs.product(behind + states, length, 1e-7)
-    return modulus + 6 * costs.product(packed, packed, 2e-5) + images
+    modulus = 4e-5 + states**3 * (4e-9 + 7e-12 * states * (4 + costs.bits(1)))
+    steps = states * (3e-6 + 2 * states * costs.product(behind + length * (not is_scalar), 1, 4e-8))
+    terms = states ** (2 - is_scalar) * costs.product(behind + states * is_scalar, length, 4e-8)
+    return modulus + 3 * costs.product(packed, packed, 0) + steps + terms
 
 
 def trace_of_power(matrix: Any, exponent: int) -> fmpz:
@@ -39,11 +40,18 @@ def trace_of_power(matrix: Any, exponent: int) -> fmpz:
 
 def times_power(vector: Any, matrix: Any, exponent: int) -> Any:
     """The vector is a matrix of one row."""
-    factors, images = _power(matrix.charpoly(), exponent).coeffs() or [0], []
-    for _ in factors:
-        images.append(vector.entries())
-        vector *= matrix
-    return fmpz_mat([factors]) * fmpz_mat(images)
+    total = vector * 0
+    for factor in reversed(_power(matrix.charpoly(), exponent).coeffs()):
+        total = total * matrix + vector * factor
+    return total
+
+
+def between(vector: Any, matrix: Any, exponent: int, column: Any) -> Any:
+    """The same times a column, in a few long products for each state."""
+    total = fmpz(0)
+    for factor in _power(matrix.charpoly(), exponent).coeffs():
+        total, column = total + (vector * column)[0, 0] * factor, matrix * column
+    return total
 
 
 def _power(modulus: Any, exponent: int) -> Any:

@@ -11,7 +11,7 @@ from flint import fmpz, fmpz_mat, fmpz_poly
 
 from exactrel.engines.expansions import Dense, Expansion, univariate
 from exactrel.engines.factors import Form, reflected
-from exactrel.engines.runs import no_run_polynomial
+from exactrel.engines.integers.runs import no_run_polynomial
 from exactrel.support.progress import track
 from exactrel.systems.patterns import Consecutive, Total
 from exactrel.systems.system import System

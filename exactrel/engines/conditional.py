@@ -3,12 +3,15 @@
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial, reduce
+from itertools import accumulate
 from typing import Any, TypeVar
 
 from exactrel.arithmetic.kinds import Pair
 from exactrel.engines.machine import Machine
-from exactrel.engines.transfer import Vector, step
+from exactrel.engines.transfer import Vector, step, step_back
 from exactrel.support.errors import LimitError
+from exactrel.support.progress import track
 
 MAX_SUBSET_WORK = 3_000_000
 _ALL_KEPT = 100_000_000
@@ -49,28 +52,23 @@ class Passes:
 
     def _meetings(self, pairs: Sequence[Pair], one: Any) -> Iterator[tuple[Vector, list[Any]]]:
         onward = [one if each else one - one for each in self.wanted]
-        moves = list(zip(*self.tail, strict=True))
-        for (p, q), arrival in zip(reversed(pairs), self._arrivals(pairs, one), strict=True):
+        back = step_back(self.tail)
+        arrivals = last_first(partial(step, self.head.moves), {0: one}, pairs, len(self.head))
+        for pair, arrival in zip(reversed(pairs), arrivals, strict=True):
             yield arrival, onward
-            onward = [p * onward[up] + q * onward[down] for up, down in moves]
+            onward = back(onward, pair)
 
-    def _arrivals(self, pairs: Sequence[Pair], one: Any) -> Iterator[Vector]:
-        """Last first. A long row keeps only one vector in √n, and works the rest out again."""
 
-        def through(vector: Vector, block: Sequence[Pair]) -> list[Vector]:
-            vectors = [vector]
-            for p, q in block:
-                vectors.append(step(self.head.moves, vectors[-1], (p, q)))
-            return vectors
-
-        is_short = len(pairs) * max(len(pairs), 1000) * len(self.head) < _ALL_KEPT
-        stride = (len(pairs) if is_short else math.isqrt(len(pairs))) + 1
-        blocks = [pairs[start : start + stride] for start in range(0, len(pairs), stride)]
-        kept: list[Vector] = [{0: one}]
-        for block in blocks[:-1]:
-            kept.append(through(kept[-1], block)[-1])
-        for block in reversed(blocks):
-            yield from reversed(through(kept.pop(), block[:-1]))
+def last_first(
+    advance: Callable[[Any, Pair], Any], start: Any, pairs: Sequence[Pair], states: int
+) -> Iterator[Any]:
+    """The vector before each component. A long row keeps one in √n, and redoes the rest."""
+    is_short = len(pairs) * max(len(pairs), 1000) * states < _ALL_KEPT
+    stride = (len(pairs) if is_short else math.isqrt(len(pairs))) + 1
+    blocks = [pairs[first : first + stride] for first in range(0, len(pairs), stride)]
+    kept = list(accumulate(blocks[:-1], lambda at, b: reduce(advance, b, at), initial=start))
+    for block in track(reversed(blocks), "components", len(blocks)):
+        yield from reversed(list(accumulate(block[:-1], advance, initial=kept.pop())))
 
 
 def failure_passes(machine: Machine, works: bool = False) -> Passes:

@@ -13,6 +13,7 @@ from exactrel.support.errors import LimitError
 
 MAX_SECONDS = 300
 MAX_POWERED_STATES = 3000
+FLOAT_ADVICE = "Floats are far cheaper: use reliability --float, or float values in Python."
 
 _INTERPRETED_OPERATION = 1.5e-7
 _COMPILED_OPERATION = 2e-8
@@ -32,7 +33,12 @@ class Costs:
         return overhead + 1.2e-9 * large * min(small + 1, 12 * math.log2(small + 2))
 
 
-BALL_COSTS = Costs(lambda span: 256, has_matrices=True)
+class _BallCosts(Costs):
+    def product(self, span: int, other_span: int, overhead: float) -> float:
+        return overhead + 2.4e-8
+
+
+BALL_COSTS = _BallCosts(lambda span: 256, has_matrices=True)
 
 
 @dataclass(frozen=True)

@@ -1,37 +1,23 @@
 """The chance that a machine ends working, or failed, in each kind of number."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from flint import arb, fmpz, nmod
+from flint import arb, nmod
 
 from exactrel.arithmetic.kinds import PLAIN_FLOAT_STEPS, Pair, calculate
 from exactrel.arithmetic.probabilities import Probabilities
-from exactrel.arithmetic.rational import complement
-from exactrel.engines import characteristic
-from exactrel.engines.cost import BALL_COSTS, MAX_SECONDS, Costs, refuse_if_slow
-from exactrel.engines.machine import Machine, machine_for
-from exactrel.engines.memory import COPIES_IN_A_WALK, refuse_if_large
-from exactrel.engines.products import (
-    balanced_product,
-    in_lowest_terms,
-    is_traced,
-    line_weight,
-    ring_weight,
-)
-from exactrel.engines.transfer import Segment, estimate_seconds, is_multiplied, total_weight
+from exactrel.engines.cost import BALL_COSTS, Costs, refuse_if_slow
+from exactrel.engines.integers.choice import exact_chance
+from exactrel.engines.machine import Machine
+from exactrel.engines.transfer import Segment, estimate_seconds, total_weight
 from exactrel.support.errors import LimitError
-from exactrel.systems.system import System
 
-MAX_EXACT_DIGITS = 20_000_000
 MAX_SYMBOLIC_TERMS = 500_000
 MAX_SYMBOLIC_COMPONENTS = 5000
 
-_FEW_SEGMENTS = 8
-FLOAT_ADVICE = "Floats are far cheaper: use reliability --float, or float values in Python."
 _SMALLER_ADVICE = "Use a shorter row or smaller parameters."
 
 
@@ -40,7 +26,7 @@ def probability(
 ) -> Any:
     """P(the system works) or P(it fails), as the kind of number that `probabilities` holds."""
     if probabilities.kind == "exact":
-        return _exact(machine, lengths, probabilities.pairs(), works)
+        return exact_chance(machine, lengths, probabilities, works)
     n = sum(lengths)
     costs, slowdown = costs_of(lengths, probabilities)
     if probabilities.kind == "ring":
@@ -70,78 +56,6 @@ def weighted(
     """The same chance in any ring, from each segment's (p, q). It checks no limit."""
     segments = list(map(Segment, lengths, pairs))
     return total_weight(machine, segments, one, works, costs or Costs())
-
-
-def _exact(
-    machine: Machine, lengths: Sequence[int], pairs: list[tuple[Fraction, Fraction]], works: bool
-) -> Fraction:
-    # Exact subtraction loses nothing, so take the side that lets a state be dropped.
-    if machine.lost(works) is None and machine.lost(not works) is not None:
-        return complement(_exact(machine, lengths, pairs, not works))
-    costs = exact_costs(lengths, pairs)
-    segments = in_integers(lengths, pairs)
-    seconds = estimate_seconds(len(machine), lengths, costs, are_integers=True)
-    refuse_if_slow(seconds, "this request", FLOAT_ADVICE)
-    if len(machine) > 1 and is_multiplied(len(machine), lengths):
-        return over_denominator(line_weight(machine, segments, works), segments)
-    held = COPIES_IN_A_WALK * len(machine) * costs.bits(sum(lengths)) / 8
-    refuse_if_large(held, "this request", FLOAT_ADVICE)
-    segments = [Segment(n, tuple(map(fmpz, weights))) for n, weights in segments]
-    return over_denominator(total_weight(machine, segments, fmpz(1), works, costs), segments)
-
-
-def exact_by_trace(
-    system: System, lengths: Sequence[int], probabilities: Probabilities, works: bool
-) -> Fraction | None:
-    """The same chance for a ring, without its far larger machine; None where that is no gain."""
-    reach, n = system.pattern.reach(), sum(lengths)
-    if not (system.circular and probabilities.kind == "exact" and reach and reach <= n):
-        return None
-    line = machine_for(System(system.pattern))
-    pairs = [pair[::-1] if system.good else pair for pair in probabilities.pairs()]
-    costs = exact_costs(lengths, pairs)
-    if is_traced(len(line), lengths):
-        seconds = characteristic.seconds_for(len(line), n, 0, costs)
-    elif is_multiplied(len(line), lengths):
-        seconds = estimate_seconds(len(line), lengths, costs, are_integers=True)
-    elif len(lengths) <= _FEW_SEGMENTS:
-        seconds = len(line) ** 3 * costs.product(n // 2, n // 2, 2e-8) * len(lengths)
-    else:
-        return None
-    if seconds > MAX_SECONDS:
-        return None
-    segments = in_integers(lengths, pairs)
-    avoided = over_denominator(ring_weight(line, segments), segments)
-    return avoided if works != system.good else complement(avoided)
-
-
-def exact_costs(lengths: Sequence[int], pairs: list[tuple[Fraction, Fraction]]) -> Costs:
-    bits = sum(n * math.log2(p.denominator) for n, (p, _) in zip(lengths, pairs, strict=True))
-    if bits * math.log10(2) > MAX_EXACT_DIGITS:
-        raise LimitError(
-            f"the exact answer is too large: it would have about {bits * math.log10(2):,.0f} "
-            f"digits, and the limit is {MAX_EXACT_DIGITS:,}. {FLOAT_ADVICE}"
-        )
-    per_component = bits / max(sum(lengths), 1)
-    return Costs(lambda span: span * per_component, has_matrices=True)
-
-
-def in_integers(lengths: Sequence[int], pairs: list[tuple[Fraction, Fraction]]) -> list[Segment]:
-    """Integer weights over a common denominator spare a gcd at every step."""
-    return list(map(Segment, lengths, [(p.numerator, q.numerator) for p, q in pairs]))
-
-
-def over_denominator(numerator: fmpz, segments: Sequence[Segment]) -> Fraction:
-    return in_lowest_terms(numerator, *denominator_of(segments))
-
-
-def denominator_of(segments: Sequence[Segment]) -> tuple[fmpz, fmpz]:
-    """The weight of all rows, and a small number with the same primes."""
-    powers: Counter[int] = Counter()
-    for length, (work, fail) in segments:
-        powers[work + fail] += length
-    denominator = balanced_product([fmpz(unit) ** n for unit, n in powers.items()])
-    return denominator, balanced_product([*map(fmpz, powers)], fmpz.lcm)
 
 
 def costs_of(lengths: Sequence[int], probabilities: Probabilities) -> tuple[Costs, float]:

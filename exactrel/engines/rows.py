@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import lru_cache, reduce
 from itertools import count
 from operator import add
@@ -12,12 +11,10 @@ from typing import Any, NamedTuple
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz
 
 from exactrel.arithmetic.calculus import generators_in
-from exactrel.arithmetic.rational import complement
 from exactrel.arithmetic.rings import RATIONALS, Series, is_zero, polynomials_over
-from exactrel.engines.cost import Costs, cheapest_route, refuse_if_slow
-from exactrel.engines.machine import DROPPED, Machine, Moves
-from exactrel.engines.memory import COPIES_IN_A_WALK, refuse_if_large
-from exactrel.engines.products import in_lowest_terms
+from exactrel.engines.cost import MAX_SECONDS, Costs, cheapest_route, refuse_if_slow
+from exactrel.engines.machine import DROPPED, Moves
+from exactrel.engines.memory import ALWAYS_FITS, COPIES_IN_A_WALK, refuse_if_large
 from exactrel.engines.transfer import Segment, Vector, cross, step
 from exactrel.systems.sources import BetaMixture, Independent, Markov, Source
 
@@ -98,18 +95,19 @@ def total(values: Iterable[Any], zero: Any = 0) -> Any:
     return reduce(add, remaining, next(remaining, zero))
 
 
-def letters_of(table: Table, source: Source, weigh: Weigh = unweighted) -> tuple[Moves, list[Any]]:
+def chance_of(letter: Letter, source: Source) -> Any:
     """For a source that steps: an independent one or a chain."""
+    if isinstance(source, Markov):
+        chances = source.rows[letter.before] if letter.before < source.size else ()
+    else:
+        assert isinstance(source, Independent)
+        chances = source.chances
+    return chances[letter.state] if letter.state < len(chances) else 0
 
+
+def letters_of(table: Table, source: Source, weigh: Weigh = unweighted) -> tuple[Moves, list[Any]]:
     def weight(letter: Letter) -> Any:
-        if isinstance(source, Markov):
-            chances = source.rows[letter.before] if letter.before < source.size else ()
-        else:
-            assert isinstance(source, Independent)
-            chances = source.chances
-        if letter.state >= len(chances) or is_zero(chances[letter.state]):
-            return None
-        return weigh(chances[letter.state], letter.gain)
+        return None if is_zero(chance := chance_of(letter, source)) else weigh(chance, letter.gain)
 
     return table.weighed(weight)
 
@@ -128,24 +126,6 @@ def carry(table: Table, stretches: Sequence[Stretch], weigh: Weigh = unweighted)
             vector = _crossed(*letters_of(table, source, weigh), vector, length, behind, numbers)
         behind += length
     return vector
-
-
-def exact_ending(
-    machine: Machine, works: bool, lengths: Sequence[int], sources: Sequence[Source]
-) -> Fraction:
-    """That the machine ends with that verdict, for steady sources of rational chances. The weights
-    stay whole numbers, so that only the answer is reduced."""
-    if machine.lost(works) is None and machine.lost(not works) is not None:
-        return complement(exact_ending(machine, not works, lengths, sources))
-    table, numbers = table_of(machine.towards(works), remembers(sources)), numbers_in(sources)
-    vector, behind, scale, base = {0: fmpz(1)}, 0, fmpz(1), fmpz(1)
-    for length, source in stretches_of(lengths, sources):
-        moves, weights = letters_of(table, source)
-        whole, unit = in_integers(weights)
-        vector = _crossed(moves, whole, vector, length, behind, numbers, is_reduced=False)
-        behind, scale, base = behind + length, scale * unit**length, base.lcm(unit)
-    ends = (w for node, w in vector.items() if machine.works[table.nodes[node][0]] == works)
-    return in_lowest_terms(sum(ends, fmpz(0)), scale, base)
 
 
 def each_step(table: Table, stretches: Sequence[tuple[int | None, Source]]) -> Iterator[Vector]:
@@ -215,19 +195,18 @@ def _crossed(
     length: int,
     behind: int,
     numbers: list[Any],
-    is_reduced: bool = True,
 ) -> Vector:
     if not (moves and vector):
         return {} if length else vector
     is_rational = all(isinstance(each, RATIONALS) for each in (*weights, *vector.values()))
     costs = _costs(numbers, weights, is_rational)
     route = cheapest_route(len(moves[0]), length, behind, costs)
-    refuse_if_slow(
-        route.seconds * (1 if route.squarings else len(moves) / 2), "this request", advice(numbers)
-    )
+    seconds = route.seconds * (1 if route.squarings else len(moves) / 2)
     held = COPIES_IN_A_WALK * len(moves[0]) * costs.bits(behind + length) / 8
-    refuse_if_large(held, "this request", advice(numbers))
-    if not (is_rational and is_reduced):
+    if seconds > MAX_SECONDS or held > ALWAYS_FITS:
+        refuse_if_slow(seconds, "this request", advice(numbers))
+        refuse_if_large(held, "this request", advice(numbers))
+    if not is_rational:
         return cross(moves, [vector], Segment(length, weights), route.squarings)[0]
     # Integer weights over a common denominator spare a gcd at every step.
     (whole, unit), (starts, scale) = in_integers(weights), in_integers(vector.values())

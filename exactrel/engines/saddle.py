@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from flint import acb, arb
 
 from exactrel.arithmetic.enclosure import precision, to_ball
-from exactrel.engines.totals import tails_in_balls, terms_to_sum
+from exactrel.engines.ball_sums import tails_in_balls, terms_to_sum
 
 SECONDS_A_GROUP = 2.5e-4
 

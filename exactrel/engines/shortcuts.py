@@ -8,23 +8,24 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from flint import arb, fmpq, fmpz
+from flint import arb, fmpq
 
 from exactrel.arithmetic.irrational import ball_of
 from exactrel.arithmetic.kinds import calculate_closely
-from exactrel.arithmetic.probabilities import per_component
 from exactrel.arithmetic.rational import complement, to_fraction
 from exactrel.engines import saddle
+from exactrel.engines.ball_sums import run_in_balls, tails_in_balls, terms_to_sum
 from exactrel.engines.beta import polynomial_mean
-from exactrel.engines.cost import BALL_COSTS, Costs, Plan, cheapest_route, refuse_if_slow
+from exactrel.engines.cost import BALL_COSTS, Plan, cheapest_route, refuse_if_slow
+from exactrel.engines.integers.choice import machine_seconds
+from exactrel.engines.integers.matrices import ring_seconds
+from exactrel.engines.integers.row import IntegerRow
+from exactrel.engines.integers.runs import without_run
+from exactrel.engines.integers.totals import fewer_than, lighter_than
 from exactrel.engines.machine import BRIEF_ROW, machine_for
-from exactrel.engines.probability import exact_costs, in_integers, over_denominator
 from exactrel.engines.products import power_of
 from exactrel.engines.rows import remembers
-from exactrel.engines.runs import run_in_balls, without_run
 from exactrel.engines.solver import solver_for
-from exactrel.engines.totals import fewer_than, tails_in_balls, terms_to_sum
-from exactrel.engines.transfer import Segment, estimate_seconds
 from exactrel.systems.chances import Chances
 from exactrel.systems.marking import Of
 from exactrel.systems.patterns import Consecutive, Total, Weighted
@@ -35,6 +36,7 @@ from exactrel.systems.system import System
 _BRIEF_SECONDS = 0.0015
 """Work this short is left in balls, which give a float's last bit and need no NumPy."""
 
+_BRIEF_EXACT_SECONDS = 2e-4
 _SHORT_ROW = 24
 _MOST_GROUPS = 24
 _MOST_RUNS = 1500
@@ -89,24 +91,25 @@ def exact_plan(
         return _mixed(system, size, chances, works) if is_mixed and is_binary else None
     if not isinstance(pattern, Total | Consecutive | Weighted):
         return None
-    pairs = chances.pairs()
-    costs = exact_costs(lengths, pairs)
-    segments = in_integers(lengths, [pair[::-1] for pair in pairs] if system.good else pairs)
+    row = IntegerRow.of(lengths, chances.given, chances.are_failures != system.good)
     plan: Plan | None
     if isinstance(pattern, Total):
-        plan = fewer_than(pattern.k, segments, costs)
+        plan = fewer_than(pattern.k, row)
     elif isinstance(pattern, Weighted):
-        plan = _lighter_than(pattern, segments, costs)
+        plan = lighter_than(*pattern.in_integers(), row) if pattern.has_few_sums() else None
     else:
-        plan = without_run(pattern.k, system.circular, segments, costs)
+        plan = without_run(pattern.k, system.circular, row)
         # A short run has a small matrix, whose powers or products may be quicker still.
-        by_matrices = estimate_seconds(pattern.k, lengths, costs, are_integers=True)
-        plan = plan if plan.seconds < by_matrices * (1 + system.circular * pattern.k) else None
+        if plan.seconds > _BRIEF_EXACT_SECONDS:
+            by_matrices = machine_seconds(pattern.k, pattern.k, lengths, row.costs)
+            if system.circular:
+                by_matrices = ring_seconds(pattern.k, lengths, row.costs)
+            plan = plan if plan.seconds < by_matrices else None
     if (chosen := plan) is None:
         return None
 
     def run() -> Fraction:
-        avoided = over_denominator(chosen.run(), segments)
+        avoided = row.chance(chosen.run())
         return avoided if works != system.good else complement(avoided)
 
     return chosen._replace(run=run)
@@ -121,26 +124,6 @@ def _mixed(system: System, size: int, chances: Chances, works: bool) -> Plan:
         return mean if works else complement(mean)
 
     return Plan(size * 1e-5, run)
-
-
-def _lighter_than(pattern: Weighted, segments: Sequence[Segment], costs: Costs) -> Plan | None:
-    needed, weights = pattern.in_integers()
-    if not pattern.has_few_sums():
-        return None
-
-    def run() -> Any:
-        import numpy as np
-
-        from exactrel.engines.floats.totals import by_knapsack
-
-        row = per_component([each.weights for each in segments], [n for n, _ in segments])
-        unmarked, marked = np.array(row, object).T[:, :, None]
-        return fmpz(by_knapsack(needed, weights, unmarked, marked)[:-1].sum())
-
-    size = len(weights)
-    return Plan(
-        2 * size * needed * costs.product(size, 1, 5e-8), run, needed * costs.bits(size) / 4
-    )
 
 
 def close_chance(system: System, lengths: Sequence[int], chances: Chances, works: bool) -> Any:

@@ -24,13 +24,13 @@ from exactrel.engines.factors import (
     factorise,
     one_segment,
 )
+from exactrel.engines.integers.conditional import critical
+from exactrel.engines.integers.row import IntegerRow
 from exactrel.engines.machine import Machine, check_states, machine_for
 from exactrel.engines.methods import TRANSFER
-from exactrel.engines.probability import denominator_of, probability, weighted
-from exactrel.engines.runs import without_run_given
-from exactrel.engines.transfer import Segment, estimate_seconds
+from exactrel.engines.probability import probability, weighted
+from exactrel.engines.transfer import estimate_seconds
 from exactrel.support.errors import LimitError
-from exactrel.systems.patterns import Consecutive
 from exactrel.systems.reducing import plainest
 from exactrel.systems.system import System
 
@@ -152,32 +152,8 @@ class RowSolver:
         return weighted(self._machine, self.lengths, pairs, one, works, costs)
 
     def failure_given(self, pairs: Sequence[Pair], one: Any) -> Iterable[Pair]:
-        if avoided := self._without_run_given(pairs, one):
-            if self.system.good:
-                return ((marked, unmarked) for unmarked, marked in avoided)
-            every = denominator_of(list(map(Segment, self.lengths, pairs)))[0]
-            others = (every // (p + q) for p, q in reversed(per_component(pairs, self.lengths)))
-            return ((w - up, w - down) for w, (up, down) in zip(others, avoided, strict=True))
-        return conditional.failure_passes(self._machine).backwards(
-            per_component(pairs, self.lengths), one
-        )
-
-    def critical(self, pairs: Sequence[Pair], one: Any) -> Iterable[Any]:
-        """The differences of `failure_given`, in half the products."""
-        if avoided := self._without_run_given(pairs, one):
-            return (unmarked - marked for unmarked, marked in avoided)
         passes = conditional.failure_passes(self._machine)
-        return passes.differences(per_component(pairs, self.lengths), one)
-
-    def _without_run_given(self, pairs: Sequence[Pair], one: Any) -> Iterable[Pair] | None:
-        """For a line of runs with whole weights, at a cost that k does not enter."""
-        pattern, marks = self.plainest.pattern, [x[::-1] if self.system.good else x for x in pairs]
-        is_run = isinstance(pattern, Consecutive) and not self.system.circular
-        kinds = {type(one), *(type(weight) for pair in pairs for weight in pair)}
-        if not (is_run and kinds in ({int}, {fmpz}) and all(marked for _, marked in marks)):
-            return None
-        assert isinstance(pattern, Consecutive)
-        return without_run_given(pattern.k, per_component(marks, self.lengths))
+        return passes.backwards(per_component(pairs, self.lengths), one)
 
     def in_minimal_cut(self, pairs: Sequence[Pair], one: Any) -> Iterable[Any]:
         return (
@@ -186,7 +162,7 @@ class RowSolver:
         )
 
     def structural(self) -> Iterable[fmpq]:
-        counts = self.critical([(fmpz(1), fmpz(1))] * len(self.lengths), fmpz(1))
+        counts = critical(self.plainest, IntegerRow([sum(self.lengths)], [(1, 1)]))
         others = fmpz(2) ** max(sum(self.lengths) - 1, 0)
         return (fmpq(count, others) for count in counts)
 

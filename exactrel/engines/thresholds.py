@@ -14,8 +14,8 @@ from exactrel.engines.counts.exact import exact_law
 from exactrel.engines.counts.run_sums import RunSums
 from exactrel.engines.counts.series import SeriesWalk, in_integers
 from exactrel.engines.counts.tallies import CountedRow, counted_row
+from exactrel.engines.integers.choice import machine_seconds
 from exactrel.engines.rows import numbers_in, remembers, stretches_of
-from exactrel.engines.transfer import estimate_seconds
 from exactrel.systems.chances import Chances
 from exactrel.systems.counts import Marked, Runs
 from exactrel.systems.exploring import MAX_STATES
@@ -65,4 +65,6 @@ def _by_machine(row: CountedRow, threshold: Threshold) -> float:
     costs = Costs(lambda span: span * growth, has_matrices=True)
     # Other tallies mostly tell the last component's state already.
     nodes = states * (1 + (is_total and remembers(row.sources)))
-    return estimate_seconds(nodes, row.lengths, costs, are_integers=True)
+    is_of_runs = isinstance(threshold.counted, Runs) and not row.counted.circular
+    lines = min(threshold.least * (2 + row.remembers), nodes) if is_of_runs else nodes
+    return machine_seconds(nodes, lines, row.lengths, costs)

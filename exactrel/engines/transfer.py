@@ -4,10 +4,10 @@ It needs only + and *, so it runs in every arithmetic. With probabilities for we
 only non-negative terms, so a tiny result keeps its digits.
 """
 
-import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, repeat
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate, chain, repeat
+from operator import add, itemgetter, mul
 from typing import Any, NamedTuple
 
 from flint import arb, arb_mat, fmpz, fmpz_mat
@@ -24,7 +24,6 @@ _WIDE_VECTOR = 24
 _WORTH_NUMPY = 10_000
 """In states times components."""
 _MANY_SEGMENTS = 100
-_FEW_STATES = 12
 _FIXED_SIZE = Costs()
 
 
@@ -42,7 +41,7 @@ def total_weight(
     vector: Vector = {} if machine.lost(works) == 0 else {0: one}
     behind = 0
     if len(segments) > _MANY_SEGMENTS and _is_stepped(len(machine), segments, costs):
-        return weight_at_end(machine, _stepped(moves, vector, segments), works, one - one)
+        return weight_at_end(machine, stepped(moves, vector, segments), works, one - one)
     for segment in track(segments, "segments", len(segments)) if len(segments) > 99 else segments:
         route = cheapest_route(len(machine), segment.length, behind, costs)
         (vector,) = cross(moves, [vector], segment, route.squarings)
@@ -54,7 +53,7 @@ def _is_stepped(states: int, segments: Sequence[Segment], costs: Costs) -> bool:
     return not cheapest_route(states, max(length for length, _ in segments), 0, costs).squarings
 
 
-def _stepped(moves: Moves, vector: Vector, segments: Sequence[Segment]) -> Vector:
+def stepped(moves: Moves, vector: Vector, segments: Sequence[Segment]) -> Vector:
     """NumPy takes over once many states have a weight, if enough of the row is left."""
     size = sum(length for length, _ in segments)
     row: Iterator[Any] = chain.from_iterable(repeat(weights, n) for n, weights in segments)
@@ -73,29 +72,12 @@ def _stepped(moves: Moves, vector: Vector, segments: Sequence[Segment]) -> Vecto
     return vector
 
 
-def is_multiplied(states: int, lengths: Sequence[int]) -> bool:
-    """Whether integer weights are best taken as a tree of products of matrices."""
-    return len(lengths) > _MANY_SEGMENTS * max(states / 4, 1) ** 2 and states <= _FEW_STATES
-
-
-def estimate_seconds(
-    states: int, lengths: Sequence[int], costs: Costs, are_integers: bool = False
-) -> float:
-    size = sum(lengths)
-    if are_integers and is_multiplied(states, lengths):
-        joining = costs.product(size // 2, size // 2, 0) * math.log2(len(lengths)) / 2
-        return len(lengths) * (1e-6 + 1e-8 * states**3) + states**3 * joining
+def estimate_seconds(states: int, lengths: Sequence[int], costs: Costs) -> float:
     if len(lengths) > _MANY_SEGMENTS:
-        counts = Counter(lengths).items()
-        return sum(m * cheapest_route(states, n, size // 2, costs).seconds for n, m in counts)
-    seconds, behind = 0.0, 0
-    for length in lengths:
-        if are_integers and characteristic.is_quicker(states, length):
-            seconds += characteristic.seconds_for(states, length, behind, costs)
-        else:
-            seconds += cheapest_route(states, length, behind, costs).seconds
-        behind += length
-    return seconds
+        counts, behind = Counter(lengths).items(), sum(lengths) // 2
+        return sum(m * cheapest_route(states, n, behind, costs).seconds for n, m in counts)
+    each = zip(lengths, accumulate(lengths, initial=0), strict=False)
+    return sum(cheapest_route(states, n, behind, costs).seconds for n, behind in each)
 
 
 def weight_at_end(machine: Machine, vector: Vector, works: bool, zero: Any) -> Any:
@@ -116,7 +98,7 @@ def cross(moves: Moves, vectors: list[Vector], segment: Segment, squarings: int)
         return _cross_by_flint_powers(moves, vectors, segment, squarings, matrices)
     if squarings:
         return _cross_by_sparse_powers(moves, vectors, segment, squarings)
-    return [_stepped(moves, vector, [segment]) for vector in vectors]
+    return [stepped(moves, vector, [segment]) for vector in vectors]
 
 
 def step(moves: Moves, vector: Vector, weights: Sequence[Any]) -> Vector:
@@ -135,6 +117,32 @@ def step(moves: Moves, vector: Vector, weights: Sequence[Any]) -> Vector:
             weight = weight * factor
             after[target] = after[target] + weight if target in after else weight
     return after
+
+
+def step_back(moves: Sequence[Sequence[int]]) -> Callable[[list[Any], Sequence[Any]], list[Any]]:
+    """Takes each state's weight onward to that of a component earlier. A product that several
+    states share is formed once, and every loop over them is inside the interpreter."""
+    edges: dict[tuple[int, int], int] = {}
+    terms = [
+        [edges.setdefault((x, to), len(edges)) for x, to in enumerate(own) if to != DROPPED]
+        for own in zip(*moves, strict=True)
+    ]
+    # Spare entries make a getter give a tuple even for one state. The last stands for no move.
+    letters, targets = (itemgetter(*[edge[side] for edge in edges], 0, 0) for side in (0, 1))
+    first, *others = (
+        itemgetter(*[own[place] if place < len(own) else -1 for own in terms], -1)
+        for place in range(max(*map(len, terms), 1))
+    )
+
+    def back(onward: list[Any], weights: Sequence[Any]) -> list[Any]:
+        products = list(map(mul, targets(onward), letters(weights)))
+        products[-1] = 0
+        sums = first(products)
+        for other in others:
+            sums = map(add, sums, other(products))
+        return list(sums)
+
+    return back
 
 
 def one_step_rows(moves: Moves, weights: Sequence[Any], starts: Iterable[int]) -> dict[int, Vector]:

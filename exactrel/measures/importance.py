@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial
+from itertools import islice
+from operator import mul
 from typing import Any
 
 from flint import arb, ctx, fmpq, fmpz
@@ -16,10 +18,10 @@ from exactrel.arithmetic.probabilities import per_component
 from exactrel.arithmetic.rational import to_fmpq, to_fraction
 from exactrel.arithmetic.rounding import DEFAULT_DIGITS
 from exactrel.engines.alike import Given, failure_given_one
-from exactrel.engines.probability import denominator_of
+from exactrel.engines.integers.conditional import critical, failure_given
+from exactrel.engines.integers.row import IntegerRow
 from exactrel.engines.products import all_in_lowest_terms
 from exactrel.engines.solver import RowSolver, Solver, coherent_solver
-from exactrel.engines.transfer import Segment
 from exactrel.measures.declaring import NoSecondMethodError, declare, remade
 from exactrel.measures.given import read_system_p
 from exactrel.measures.importance_costs import (
@@ -53,8 +55,6 @@ MEASURES = (
 )
 MAX_SYMBOLIC_COMPONENTS = 60
 MAX_EXACT_STRUCTURAL = 25_000
-
-_SHORT_BITS = 1500
 
 # A difference of two chances is then right to below the smallest float.
 _BITS_FOR_FLOATS = bits_for(350)
@@ -181,6 +181,8 @@ class Importance:
         states = solver.cut_states() if name == _OF_CUTS else solver.states
         check_general(solver, states, chances)
         setting().charge(sum(self._lengths) * states)
+        if chances.kind in ("exact", "mpmath") and isinstance(solver, RowSolver):
+            return calculate_pointwise(partial(self._in_integers, name), chances, 0)
         return self._in_ring(name)
 
     def _by_segment(self, name: str) -> list[Any]:
@@ -263,28 +265,7 @@ class Importance:
                 return [v if share or not isinstance(v, arb) else 0 for v, share in shares]
             return values
 
-        def in_integers(pairs: list[tuple[Fraction, Fraction]]) -> list[Any]:
-            """Whole weights spare a gcd at every step. Each result lacks its component's unit."""
-            assert isinstance(solver, RowSolver)
-            weights = [(fmpz(p.numerator), fmpz(q.numerator)) for p, q in pairs]
-            row = per_component(weights, self._lengths)[::-1]
-            if name == "birnbaum":
-                scale, base = denominator_of(list(map(Segment, self._lengths, weights)))
-                number: Any = int if scale.bit_length() < _SHORT_BITS else fmpz
-                tops = solver.critical([(number(p), number(q)) for p, q in weights], number(1))
-                scaled = (top * (p + q) for top, (p, q) in zip(tops, row, strict=True))
-                return all_in_lowest_terms(scaled, scale, base)[::-1]
-            each = zip(given(weights, fmpz(1), (*pairs,)), row, strict=True)
-            whole = solver.weighted(weights, fmpz(1), works=False)
-            if name in ("criticality", _OF_CUTS):
-                found = (formula(*both, q, whole) for both, (_, q) in each)
-            else:
-                found = (formula(a * (p + q), b * (p + q), q, whole) for (a, b), (p, q) in each)
-            return [v if isinstance(v, float) else to_fraction(v) for v in found][::-1]
-
         def at_point(pairs: list[tuple[Fraction, Fraction]]) -> list[Fraction | float]:
-            if kind in ("exact", "mpmath") and isinstance(solver, RowSolver):
-                return in_integers(pairs)
             if kind in ("exact", "mpmath"):
                 exact = [(to_fmpq(p), to_fmpq(q)) for p, q in pairs]
                 return measure(
@@ -302,6 +283,44 @@ class Importance:
         if not are_rational(self._probabilities):
             return calculate(partial(measure, kept=lambda v: v), self._probabilities, 0)
         return calculate_pointwise(at_point, self._probabilities, sum(self._lengths))
+
+    def _in_integers(self, name: str, pairs: list[tuple[Fraction, Fraction]]) -> list[Any]:
+        """Whole weights spare a gcd at every step. Each result lacks its component's unit."""
+        solver = self._solver
+        assert isinstance(solver, RowSolver)
+        row = IntegerRow.of(self._lengths, [p for p, _ in pairs], False)
+        system, weights = solver.plainest, row.each()[::-1]
+        firsts = weights[: _distinct(system, weights)]
+        if name == "birnbaum":
+            tops = map(mul, map(sum, firsts), critical(system, row))
+            found: list[Any] = all_in_lowest_terms(tops, *row.denominator())
+        else:
+            if name == _OF_CUTS:
+                given: Any = ((x, x) for x in solver.in_minimal_cut(row.weights, row.one))
+            elif (given := self._given.get("exact")) is None:
+                given = islice(failure_given(system, row), len(firsts))
+                if row.size <= FEW_COMPONENTS:
+                    given = self._given["exact"] = list(given)
+            failed = solver.chance(replace(self._probabilities, kind="exact"), works=False)
+            whole = row.denominator()[0] // failed.denominator * failed.numerator
+            is_scaled = name not in ("criticality", _OF_CUTS)
+            values = (
+                FORMULAS[name](*(fmpz(x) * (p + q if is_scaled else 1) for x in both), q, whole)
+                for (p, q), both in zip(firsts, given, strict=False)
+            )
+            found = [v if isinstance(v, float) else to_fraction(v) for v in values]
+        if len(found) == 1:
+            return found * row.size
+        return found[: row.size - len(found)] + found[::-1]
+
+
+def _distinct(system: System, row: list[Any]) -> int:
+    """How many components from one end give the values of all, by symmetry."""
+    if not all(part.is_symmetric for part in system.pattern.walk()):
+        return len(row)
+    if system.circular and row.count(row[0]) == len(row):
+        return 1
+    return (len(row) + 1) // 2 if row == row[::-1] else len(row)
 
 
 def importance(

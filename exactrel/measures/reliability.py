@@ -7,15 +7,14 @@ from functools import lru_cache, partial
 from typing import Any
 
 from exactrel.arithmetic.kinds import calculate_closely
-from exactrel.arithmetic.rational import to_fmpq
 from exactrel.arithmetic.rounding import DEFAULT_DIGITS
 from exactrel.engines import listing
-from exactrel.engines.cost import refuse_if_slow
+from exactrel.engines.cost import FLOAT_ADVICE, refuse_if_slow
 from exactrel.engines.counting import ending_chance
+from exactrel.engines.integers.choice import exact_chance, exact_ring
 from exactrel.engines.machine import check_states, machine_for
 from exactrel.engines.memory import refuse_if_large
-from exactrel.engines.probability import FLOAT_ADVICE, exact_by_trace
-from exactrel.engines.rows import exact_ending, remembers, table_of
+from exactrel.engines.rows import remembers, table_of
 from exactrel.engines.shortcuts import as_two_states, close_chance, exact_plan, float_chance, is_row
 from exactrel.engines.solver import RowSolver, Solver, row_work, solver_for
 from exactrel.measures.declaring import NoSecondMethodError, Order, declare
@@ -107,10 +106,11 @@ def chance(system: System, n: object, given: Chances, works: bool) -> Any:
     if shortcut and (found := shortcut(system, lengths, chances, works)) is not None:
         setting().uses(TRANSFER)
         return found
+    is_exact = chances.kind == "exact" and chances.is_steady
+    if is_exact and (closed := exact_ring(system, lengths, chances, works)) is not None:
+        setting().uses(TRANSFER)
+        return closed
     if not chances.sources:
-        if (closed := exact_by_trace(system, lengths, chances, works)) is not None:
-            setting().uses(TRANSFER)
-            return closed
         is_read = size and is_row(system, size)
         solver = RowSolver(system, lengths) if is_read else solver_for(system, lengths)
         return _charged(solver).chance(chances, works)
@@ -126,9 +126,8 @@ def chance(system: System, n: object, given: Chances, works: bool) -> Any:
     machine = machine_for(system, size, chances.states)
     setting().uses(TRANSFER)
     setting().charge(row_work(len(machine) * (chances.states - 1), lengths))
-    if chances.kind == "exact" and chances.is_steady:
-        pairs = [(to_fmpq(p), to_fmpq(q)) for p, q in chances.pairs()]
-        return exact_ending(machine, works, lengths, chances.lifted(pairs))
+    if is_exact:
+        return exact_chance(machine, lengths, chances, works)
     found = from_sources(lambda each: [ending_chance(machine, works, lengths, each)], chances, size)
     return found[0]
 

@@ -46,6 +46,10 @@ def task(description: str, total: float | None = None) -> Iterator[Task]:
 
 
 def track(items: Iterable[Item], description: str, total: float | None) -> Iterator[Item]:
+    return iter(items) if _watched.get() is None else _tracked(items, description, total)
+
+
+def _tracked(items: Iterable[Item], description: str, total: float | None) -> Iterator[Item]:
     with task(description, total) as current:
         for item in items:
             yield item

@@ -36,6 +36,8 @@ class Pattern(ABC):
 
     is_monotone: ClassVar[bool] = False
     """Whether marking a further component is known never to undo it, if that holds of its parts."""
+    is_symmetric: ClassVar[bool] = False
+    """Whether to reverse a row or turn a ring is known to change nothing, on the same condition."""
     is_minimal: ClassVar[bool] = False
     """Whether its automaton for a line is known to have no two states alike."""
     is_judged_one_by_one: ClassVar[bool] = False
@@ -200,7 +202,7 @@ class StatePattern(Pattern):
 class Either(StatePattern):
     left: Pattern
     right: Pattern
-    is_monotone = True
+    is_monotone = is_symmetric = True
 
     def found_in(self, row: Row, view: View) -> States:
         return self.left.found_in(row, view) | self.right.found_in(row, view)
@@ -223,7 +225,7 @@ class Either(StatePattern):
 class Both(StatePattern):
     left: Pattern
     right: Pattern
-    is_monotone = True
+    is_monotone = is_symmetric = True
 
     def found_in(self, row: Row, view: View) -> States:
         return self.left.found_in(row, view) & self.right.found_in(row, view)

@@ -38,7 +38,7 @@ class Consecutive(Pattern):
     """At least `k` marked components in a row."""
 
     k: int
-    is_monotone = is_minimal = True
+    is_monotone = is_symmetric = is_minimal = True
     thresholds = ("k",)
 
     def occurs_in(self, marks: Marks) -> States:
@@ -67,7 +67,7 @@ class Total(Unturning):
     """At least `k` marked components in all."""
 
     k: int
-    is_monotone = is_minimal = True
+    is_monotone = is_symmetric = is_minimal = True
     thresholds = ("k",)
 
     def occurs_in(self, marks: Marks) -> States:
@@ -92,7 +92,7 @@ class MConsecutive(Pattern):
 
     m: int
     k: int
-    is_monotone = is_minimal = True
+    is_monotone = is_symmetric = is_minimal = True
     thresholds = ("m", "k")
 
     def occurs_in(self, marks: Marks) -> States:
@@ -123,7 +123,7 @@ class TwoRuns(Pattern):
 
     k1: int
     k2: int
-    is_monotone = True
+    is_monotone = is_symmetric = True
 
     def occurs_in(self, marks: Marks) -> States:
         return runs_in_order([self.k1, self.k2], marks) | runs_in_order([self.k2, self.k1], marks)
@@ -152,7 +152,7 @@ class Window(Pattern):
 
     r: int
     k: int
-    is_monotone = is_minimal = True
+    is_monotone = is_symmetric = is_minimal = True
     thresholds = ("r",)
 
     def occurs_in(self, marks: Marks) -> States:

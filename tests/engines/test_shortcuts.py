@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import exactrel as xr
 from exactrel.arithmetic.enclosure import precision, to_ball
 from exactrel.arithmetic.rational import to_fraction
-from exactrel.engines import enumeration, runs, saddle, shortcuts, thresholds, totals
+from exactrel.engines import ball_sums, enumeration, saddle, shortcuts, thresholds
 from exactrel.engines.closed_polynomials import closed_form
 from exactrel.engines.cost import Costs
 from exactrel.engines.counting import ending_chance
@@ -26,8 +26,10 @@ from exactrel.engines.floats import totals as float_totals
 from exactrel.engines.floats.chain import chain_of, weights_of
 from exactrel.engines.floats.extended import IS_EXTENDED, extended
 from exactrel.engines.floats.rings import ring_with, ring_without
+from exactrel.engines.integers import runs, totals
+from exactrel.engines.integers.row import IntegerRow
 from exactrel.engines.machine import Machine, machine_for
-from exactrel.engines.probability import in_integers, over_denominator, weighted
+from exactrel.engines.probability import weighted
 from exactrel.engines.products import in_lowest_terms
 from exactrel.engines.solver import RowSolver
 from exactrel.measures import importance
@@ -114,12 +116,12 @@ def test_every_method_for_a_total_gives_the_definition(k, row):
     lengths, p = zip(*row, strict=True)
     system, size, pairs = System(xr.total(k)), sum(lengths), [(x, 1 - x) for x in p]
     exact, expected = enumerated(system, lengths, p), both_ways(system, lengths, p)
-    whole = in_integers(lengths, pairs)
-    assert over_denominator(totals.fewer_than(k, whole, Costs()).run(), whole) == exact
+    whole = IntegerRow.of(lengths, p, False)
+    assert whole.chance(totals.fewer_than(k, whole).run()) == exact
     if size >= k and all(0 < x < 1 for x in p):
-        groups = [(*weights, n) for n, weights in whole if n]
-        for method in (totals._by_recurrence, totals._by_product_tree):
-            assert over_denominator(method(k, groups), whole) == exact
+        groups = [(*weights, n) for n, weights in zip(lengths, whole.weights, strict=True) if n]
+        for weight in (totals._by_recurrence(k, groups), totals._first_terms(k, groups)(1)):
+            assert whole.chance(weight) == exact
     groups = [saddle.Group(*pair, n) for pair, n in zip(pairs, lengths, strict=True)]
     assert list(map(float, saddle.tails(k, groups))) == expected
     unmarked, marked = columns(p)
@@ -131,7 +133,7 @@ def test_every_method_for_a_total_gives_the_definition(k, row):
         assert floats(float_totals.by_terms(k, np.array(lengths), unmarked, marked)) == expected
     if len(p) == 1 and size >= k:
         with precision(100):
-            tails = totals.tails_in_balls(k, size, *map(to_ball, pairs[0]))
+            tails = ball_sums.tails_in_balls(k, size, *map(to_ball, pairs[0]))
         with precision(400):
             assert to_ball(exact).overlaps(tails[0])
         assert list(map(float, tails)) == expected
@@ -145,12 +147,12 @@ def test_every_method_for_a_run_gives_the_definition(k, circular, row):
         return
     system = System(xr.consecutive(k), circular=circular)
     exact, expected = enumerated(system, lengths, p), both_ways(system, lengths, p)
-    whole = in_integers(lengths, [(x, 1 - x) for x in p])
-    found = [(runs._round_ring if circular else runs._along_line)(k, whole)]
+    whole = IntegerRow.of(lengths, p, False)
+    found = [(runs._round_ring if circular else runs._along_line)(k, whole.each(), 1)]
     if len(p) == 1:
-        found.append(runs._by_moivre(k, size, circular, *whole[0].weights))
-        found += [runs._round_even_ring(k, whole)] * circular
-    assert {over_denominator(fmpz(each), whole) for each in found} == {exact}
+        found.append(runs._by_moivre(k, size, circular, *whole.weights[0]))
+        found += [runs._round_even_ring(k, whole.each(), 1)] * circular
+    assert set(map(whole.chance, found)) == {exact}
     unmarked, marked = columns(p)
     assert (
         floats(float_runs.by_blocks(k, circular, np.array(lengths), unmarked, marked)) == expected

@@ -119,7 +119,7 @@ def test_a_fault_in_a_tally_or_in_a_chain_is_caught(monkeypatch):
     monkeypatch.setattr(Runs, "tally", lambda self, view: xr.marked().tally(view))
     with pytest.raises(AssertionError):
         count_agrees(xr.runs(5, "exact"), [6], ["1/3"], good=True, circular=True)
-    monkeypatch.setattr("exactrel.engines.rows.remembers", lambda sources: False)
+    monkeypatch.setattr("exactrel.engines.integers.choice.remembers", lambda sources: False)
     with pytest.raises(AssertionError):
         agrees_with_enumeration(System(xr.consecutive(2)), [4], [xr.markov("1/2", "1/3", "1/5")])
 

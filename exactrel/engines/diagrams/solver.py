@@ -15,7 +15,7 @@ from exactrel.arithmetic.kinds import Pair, calculate
 from exactrel.arithmetic.probabilities import Probabilities, per_component
 from exactrel.arithmetic.rational import complement, to_fraction
 from exactrel.engines.code import Language, straight_function
-from exactrel.engines.cost import Costs, refuse_if_slow
+from exactrel.engines.cost import FLOAT_ADVICE, Costs, refuse_if_slow
 from exactrel.engines.diagrams import criticality, weighing
 from exactrel.engines.diagrams.building import diagram_of
 from exactrel.engines.diagrams.frontier import network_diagram
@@ -25,7 +25,7 @@ from exactrel.engines.expansions import Expansion, Sparse, univariate
 from exactrel.engines.factors import MAX_TERMS, Form, Substitutable
 from exactrel.engines.memory import ALWAYS_FITS, refuse_if_large
 from exactrel.engines.methods import DIAGRAMS
-from exactrel.engines.probability import FLOAT_ADVICE, costs_of
+from exactrel.engines.probability import costs_of
 from exactrel.support.errors import InputError, LimitError, excerpt
 from exactrel.systems.lattice import Block
 from exactrel.systems.networks import Network

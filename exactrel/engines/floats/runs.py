@@ -18,7 +18,7 @@ from exactrel.engines.floats.extended import (
 )
 from exactrel.engines.floats.powers import is_doubtful
 from exactrel.engines.floats.settling import repeat
-from exactrel.engines.runs import moivre
+from exactrel.engines.integers.runs import moivre
 from exactrel.support.progress import track
 from exactrel.systems.patterns import Consecutive
 from exactrel.systems.system import System

@@ -180,15 +180,14 @@ def _tilted_upper(k: int, unmarked: Array, marked: Array) -> Array:
 
 
 def by_knapsack(needed: int, weights: Sequence[int], unmarked: Array, marked: Array) -> Array:
-    """By the marked weight, up to `needed` or more, in any kind of number. The chances or integer
-    weights are by component and point."""
+    """By the marked weight, up to `needed` or more. The chances are by component and point."""
     sums = np.zeros((needed + 1, marked.shape[1]), marked.dtype)
-    sums[0], reached = marked[0] * 0 + 1, 1
+    sums[0], reached = 1, 1
     for weight, up, down in track(
         zip(weights, unmarked, marked, strict=True), "weights", len(weights)
     ):
         short = min(max(needed - weight, 0), reached)
-        sums[needed] = sums[needed] * (up + down) + sums[short:reached].sum(axis=0) * down
+        sums[needed] += sums[short:reached].sum(axis=0) * down
         moved = sums[:short] * down
         sums[:reached] *= up
         sums[weight : weight + short] += moved

@@ -1,17 +1,18 @@
-"""Exact answers for `total(k)`, from the terms of Π (u + m·z)^n. They need no automaton."""
+"""Exact answers for `total` and `weighted`, from the terms of Π (u + m·z)^n, with no automaton."""
 
 import math
 from collections import Counter
-from collections.abc import Sequence
-from functools import reduce
+from collections.abc import Iterator, Sequence
+from functools import cache, reduce
+from itertools import accumulate, starmap
 from operator import mul
 from typing import Any
 
-from flint import arb, ctx, fmpz, fmpz_poly
+from flint import fmpq, fmpz, fmpz_poly
 
 from exactrel.engines.cost import Costs, Plan, cheapest
-from exactrel.engines.products import balanced_product, power_of
-from exactrel.engines.transfer import Segment
+from exactrel.engines.integers.row import IntegerRow, Weights
+from exactrel.engines.products import balanced_product
 from exactrel.support.progress import track
 
 _Groups = list[tuple[int, int, int]]
@@ -20,18 +21,18 @@ _Groups = list[tuple[int, int, int]]
 _LEAF = 16
 
 
-def fewer_than(k: int, segments: Sequence[Segment], costs: Costs) -> Plan:
-    """The weight of the rows with fewer than k marks, from integer weights (unmarked, marked)."""
-    alike: Counter[Any] = Counter()
-    for length, weights in segments:
-        alike[weights] += length
+def fewer_than(k: int, row: IntegerRow) -> Plan:
+    """The weight of the rows with fewer than k marks, from weights (unmarked, marked)."""
+    alike: dict[Any, int] = {}
+    for length, weights in zip(row.lengths, row.weights, strict=True):
+        alike[weights] = alike.get(weights, 0) + length
     groups = [(u, m, n) for (u, m), n in alike.items() if u and m and n]
     # A weight of 0 goes with a weight of 1.
     k -= sum(n for (unmarked, _), n in alike.items() if not unmarked)
     if k <= 0 or not groups:
         return Plan(0, lambda: fmpz(k > 0))
     size = sum(n for _, _, n in groups)
-    k = min(k, size + 1)
+    k, costs = min(k, size + 1), row.costs
     product, step = costs.product(size, size, 1e-6), costs.product(size, 1, 2e-7)
     # FLINT packs a polynomial into one number.
     packed = costs.product(size * k, size * k, 0)
@@ -39,7 +40,7 @@ def fewer_than(k: int, segments: Sequence[Segment], costs: Costs) -> Plan:
         Plan(k * (3e-6 + len(groups) * 2 * costs.product(size, len(groups), 4e-7)) + product,
              lambda: _by_recurrence(k, groups)),
         Plan(3 * packed * math.log2(2 + 2 * size / k) + 3 * k * step + 4e-6 * len(groups),
-             lambda: _by_product_tree(k, groups), 4 * k * costs.bits(size) / 8),
+             lambda: _first_terms(k, groups)(1), 4 * k * costs.bits(size) / 8),
     ]  # fmt: skip
     if len(groups) == 1:
         terms = Costs(lambda span: span * (costs.bits(1) + math.log2(size + 1)))
@@ -84,41 +85,52 @@ def _by_recurrence(k: int, groups: _Groups) -> fmpz:
     return fmpz(total)
 
 
-def _by_product_tree(k: int, groups: _Groups) -> fmpz:
-    factors = [fmpz_poly([u, m]).pow_trunc(n, k) for u, m, n in groups]
-    product = balanced_product(factors, lambda left, right: left.mul_low(right, k))
-    return fmpz(product(1))
+def _first_terms(count: int, groups: _Groups) -> Any:
+    return _product_below(count, [fmpz_poly([u, m]).pow_trunc(n, count) for u, m, n in groups])
 
 
-def terms_to_sum(k: int) -> float:
-    """About the most that `tails_in_balls` needs for a float."""
-    return 30 + 10 * math.sqrt(k)
+def _product_below(count: int, factors: Sequence[Any]) -> Any:
+    return balanced_product(factors, lambda left, right: left.mul_low(right, count))
 
 
-def tails_in_balls(
-    k: int, size: int, unmarked: arb, marked: arb, bits: int | None = None
-) -> tuple[arb, arb]:
-    """For one segment of k or more: the chances of fewer than k marks, and of k or more."""
-    if (marked * size).mid() < k - arb(0.5):
-        above = _upper_tail(k, size, unmarked, marked, bits or ctx.prec)
-        return 1 - above, above
-    below = _upper_tail(size - k + 1, size, marked, unmarked, bits or ctx.prec)
-    return below, 1 - below
+def lighter_than(needed: int, loads: Sequence[int], row: IntegerRow) -> Plan:
+    """The weight of the rows whose marked loads add up to less than that."""
+
+    def run() -> Any:
+        alike = Counter(zip(loads, row.each(), strict=True)).items()
+        factors = [
+            (fmpz_poly([m]).left_shift(min(load, needed)) + u).pow_trunc(n, needed)
+            for (load, (u, m)), n in alike
+        ]
+        # Those of two halves meet in one sum, which costs far less than their product.
+        left, right = (
+            _product_below(needed, factors[side::2] or [fmpz_poly([1])]) for side in (0, 1)
+        )
+        sums = list(accumulate(right.coeffs(), initial=0))
+        return sum(
+            term * sums[min(needed - j, len(sums) - 1)] for j, term in enumerate(left.coeffs())
+        )
+
+    packed = row.costs.product(row.size * needed, row.size * needed, 1e-6 * needed)
+    return Plan(packed * math.log2(2 + sum(loads) / needed), run, needed * (row.bits + 100))
 
 
-def _upper_tail(k: int, size: int, unmarked: arb, marked: arb, bits: int) -> arb:
-    """From a k above the mean. Each term is then below the one before, which bounds those that are
-    left out."""
-    ways = arb(size + 1).lgamma() - arb(k + 1).lgamma() - arb(size - k + 1).lgamma()
-    first = ways.exp() * power_of(marked, k) * (power_of(unmarked, size - k) if k < size else 1)
-    odds, total, term, lost = marked / unmarked, arb(1), arb(1), arb(2) ** -bits / size
-    if k < size and not abs(odds * (size - k) / (k + 1)) < 1:
-        # The chances are known only roughly.
-        return arb(0.5, 0.5)
-    for start in track(range(k, size, _LEAF), "terms", None):
-        for j in range(start, min(start + _LEAF, size)):
-            term = term * odds * (size - j) / (j + 1)
-            total += term
-        if abs(term) < lost:
-            return first * (total + arb(0, (term * size).abs_upper()))
-    return first * total
+def fewer_given(k: int, row: Sequence[Weights]) -> Iterator[tuple[Any, Any]]:
+    """Last component first: the others' weight with fewer than k marks, and with fewer than k - 1.
+    Their terms are the whole row's, divided by the component's own factor."""
+    groups = Counter(row)
+    terms = _first_terms(k + 1, [(*weights, n) for weights, n in groups.items()])
+    below = terms.truncate(k)
+    fewer = below(1)
+
+    @cache
+    def given(unmarked: int, marked: int) -> tuple[Any, Any]:
+        if unmarked and marked:
+            odds = fmpq(-unmarked, marked)
+            last = (below(odds) / odds ** (k - 1)).p // unmarked
+        else:
+            last = terms[k - (not marked)]
+        others = (fewer + marked * last) // (unmarked + marked)
+        return others, others - last
+
+    return starmap(given, reversed(row))
