@@ -19,8 +19,9 @@ _FEW_STATES = 40
 
 def edge_order(edges: Sequence[Edge]) -> list[int]:
     """The edges' indices. The network is connected, and has no loop."""
-    enough, best = math.log(_FEW_STATES * len(edges)), (_states(edges), list(range(len(edges))))
-    if best[0] < enough:
+    # The given order is no candidate otherwise: the guess can flatter it fourfold.
+    enough, best = math.log(_FEW_STATES * len(edges)), (math.inf, list(range(len(edges))))
+    if _states(edges) < enough:
         return best[1]
     near: dict[int, set[int]] = {}
     for a, b in edges:
