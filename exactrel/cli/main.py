@@ -4,6 +4,7 @@ Slow imports wait until Ctrl-C is taken care of.
 """
 
 import codecs
+import gc
 import importlib
 import io
 import os
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 _ASCII = {"α": "alpha", "β": "beta", "λ": "lambda", "≤": "<=", "≥": ">=", "·": "*", "×": "x"}
 _ASCII |= {"±": "+-", "∞": "inf", "−": "-", "–": "-", "→": "->"}
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def command_names() -> list[str]:
@@ -87,6 +89,8 @@ def _spell_in_ascii(error: UnicodeError) -> tuple[str, int]:
 
 
 def run() -> NoReturn:
+    # Imports and results make many objects that last, which the collector would visit often.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     codecs.register_error("exactrel-ascii", _spell_in_ascii)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

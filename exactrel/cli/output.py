@@ -3,6 +3,7 @@
 import json
 import sys
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
 
 import typer
 
@@ -10,9 +11,11 @@ from exactrel.arithmetic.enclosure import Enclosure
 from exactrel.report.numbers import Number, number_json
 from exactrel.report.terminal import named_numbers
 
+_CHARACTERS_AT_ONCE = 50_000
+
 
 def print_json(document: object) -> None:
-    """A value that is an iterator is written item by item, since its text may not fit in memory."""
+    """A value that is an iterator is written in pieces, since its text may not fit in memory."""
     if not (isinstance(document, dict) and any(isinstance(v, Iterator) for v in document.values())):
         print(json.dumps(document))
         return
@@ -23,8 +26,10 @@ def print_json(document: object) -> None:
             write(json.dumps(value))
             continue
         write("[")
-        for position, item in enumerate(value):
-            write(", " * bool(position) + json.dumps(item))
+        count, comma = 1, ""
+        while text := json.dumps(list(islice(value, count)))[1:-1]:
+            write(comma + text)
+            count, comma = min(2 * count, count * _CHARACTERS_AT_ONCE // len(text) + 1), ", "
         write("]")
     write("}\n")
 

@@ -5,6 +5,7 @@ signal is handled. So the command runs in a child process. The parent draws, pas
 kills a child that does not answer. Where there is no fork, a thread draws when it can.
 """
 
+import gc
 import io
 import math
 import os
@@ -59,6 +60,8 @@ def _run(command: Callable[[], int], tell: Tell, is_drawn: bool) -> int:
         return INTERRUPTED
     finally:
         tell("end", "")
+        # Else Python searches all that was imported for garbage as it exits.
+        gc.freeze()
 
 
 def _report(tasks: list[Task], tell: Tell) -> None:

@@ -16,6 +16,11 @@ from exactrel.formulas.evaluator import Evaluator
 from exactrel.formulas.library import Library
 from exactrel.formulas.tree import Node
 from exactrel.formulas.values import UndecidedError
+from exactrel.measures.simulation import SimulatedCell
+from exactrel.support.errors import InputError
+
+NO_VALUE = (ArithmeticError, InputError, SimulatedCell, RecursionError)
+"""What a search passes over, as it tries formulas or cases of its own making."""
 
 _DOUBLINGS = 4
 

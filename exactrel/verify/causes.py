@@ -12,12 +12,11 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import TypeVar
 
 from exactrel.arithmetic.enclosure import Enclosure
 from exactrel.arithmetic.reading import PrintedNumber
-from exactrel.formulas.numeric import NumericFormula
-from exactrel.measures.simulation import SimulatedCell
-from exactrel.support.errors import InputError
+from exactrel.formulas.numeric import NO_VALUE, NumericFormula
 from exactrel.verify.claims import ClaimedTable, Source, TableRow
 from exactrel.verify.ranges import Case
 from exactrel.verify.results import AnyResult, CellResult
@@ -29,6 +28,12 @@ _NEIGHBOURS = ((1, 0), (-1, 0), (0, 1), (0, -1))
 _LONGEST_SHIFT = 8
 
 Place = tuple[int, int]
+Real = TypeVar("Real", Fraction, float)
+
+
+def luck_at(gap: Real, spacing: Real) -> Real:
+    """That a candidate which errs in the right direction gives a cell so far from its value."""
+    return spacing / max(abs(gap), spacing)
 
 
 @dataclass(frozen=True)
@@ -44,7 +49,7 @@ class _Cell:
         """The chance that one arbitrary candidate reproduces it."""
         if not self.is_wrong:
             return Fraction(1)
-        return min(self.printed.spacing / abs(self.printed.value - self.exact), Fraction(1))
+        return luck_at(self.printed.value - self.exact, self.printed.spacing)
 
     def shows(self, value: Fraction | Enclosure | float) -> bool:
         return judge(self.printed, value) == "match"
@@ -178,5 +183,5 @@ def _from_parameters(source: Source, table: ClaimedTable, cell: _Cell) -> Iterat
 def _reproduces(formula: NumericFormula, variables: Case, cell: _Cell) -> bool:
     try:
         return cell.shows(formula.at(variables, 20).value)
-    except (ArithmeticError, InputError, SimulatedCell):
+    except NO_VALUE:
         return False

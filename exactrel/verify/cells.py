@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from exactrel.arithmetic.rational import to_float
 from exactrel.arithmetic.reading import PrintedInfinity, PrintedValue
@@ -61,7 +62,8 @@ def with_notation_settled(table: ClaimedTable) -> ClaimedTable:
         filled = [row for row in cells if name in row]
         for row, cell in zip(filled, in_their_notation([r[name] for r in filled]), strict=True):
             row[name] = cell
-    rows = (replace(row, printed=each) for row, each in zip(table.rows, cells, strict=True))
+    both = zip(table.rows, cells, strict=True)
+    rows = (row if each == row.printed else replace(row, printed=each) for row, each in both)
     return replace(table, rows=tuple(rows))
 
 
@@ -76,14 +78,17 @@ def _cell(
 ) -> CellResult:
     printed = row.printed[column]
     heading = cell_heading(source, table, row, column)
-    result = CellResult(*heading, "undecided", printed.text, None, row.number, column)
+
+    def judged(verdict: CellVerdict, value: Any = None, **more: Any) -> CellResult:
+        return CellResult(*heading, verdict, printed.text, value, row.number, column, **more)
+
     try:
         verdict, computed = _decide(formula, row, printed, digits)
     except SimulatedCell as simulated:
-        return _simulated(result, printed, simulated)
+        return _simulated(judged("undecided"), printed, simulated)
     except UndecidedError as error:
-        return replace(result, reason=str(error))
-    result = replace(result, verdict=verdict, computed=computed.value, methods=computed.methods)
+        return judged("undecided", reason=str(error))
+    result = judged(verdict, computed.value, methods=computed.methods)
     if verdict == "undecided":
         return replace(result, reason="its enclosure straddles a rounding boundary")
     if verdict == "match" and not confirm_all:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
+from exactrel.formulas.building import combined, parts_of, shifted, tidied
 from exactrel.formulas.builtins import FORMS
 from exactrel.formulas.measures import signature_of
 from exactrel.formulas.resolve import kind_of_call
@@ -12,7 +13,6 @@ from exactrel.formulas.term import placed_and_named
 from exactrel.formulas.text import to_text
 from exactrel.formulas.tree import Node, negated, number
 from exactrel.systems.counts import CONVENTIONS
-from exactrel.verify.repair.building import joined, shifted, terms_of, tidied
 
 _SWITCHES = ("good", "circular")
 _CHOICES = {
@@ -123,7 +123,7 @@ def _of_segments(call: _Call) -> _Found:
     if not ((n := call.given.get("n")) and n.kind == "list" and n.children[1:]):
         return
     first, *rest = parts = n.children
-    totals = [tidied(joined("add", _terms(parts[: i + 1]))) for i in range(len(parts))]
+    totals = [tidied(combined("add", _terms(parts[: i + 1]))) for i in range(len(parts))]
     readings = {
         "positions for lengths": (first, *(_minus(b, a) for a, b in pairwise(parts))),
         "the whole length first": (rest[0], *(_minus(b, a) for a, b in pairwise([*rest, first]))),
@@ -147,7 +147,7 @@ def _of_thresholds(call: _Call) -> _Found:
 def _of_laws(call: _Call) -> _Found:
     given, law = call.given, call.node.value
     if law in ("exponential", "gamma") and "rate" in given:
-        inverse = joined("multiply", (number(1), Node("invert", "", (given["rate"],))))
+        inverse = combined("multiply", (number(1), Node("invert", "", (given["rate"],))))
         yield Misreading(law, f"a scale for the rate of {law}"), call.changed(rate=inverse)
     if law == "normal" and "sd" in given:
         root = Node("call", "sqrt", (given["sd"],))
@@ -159,8 +159,8 @@ def _of_laws(call: _Call) -> _Found:
 
 
 def _terms(parts: Iterable[Node]) -> list[Node]:
-    return [term for part in parts for term in terms_of(part)]
+    return [term for part in parts for term in parts_of(part, "add")]
 
 
 def _minus(left: Node, right: Node) -> Node:
-    return tidied(joined("add", (*terms_of(left), *map(negated, terms_of(right)))))
+    return tidied(combined("add", (*parts_of(left, "add"), *map(negated, parts_of(right, "add")))))

@@ -11,12 +11,10 @@ from typing import NamedTuple
 
 from exactrel.arithmetic.reading import PrintedNumber
 from exactrel.formulas.library import Library
-from exactrel.formulas.numeric import NumericFormula, bounds_of
+from exactrel.formulas.numeric import NO_VALUE, NumericFormula, bounds_of
 from exactrel.formulas.text import to_text
 from exactrel.formulas.tree import Node
-from exactrel.measures.simulation import SimulatedCell
-from exactrel.support.errors import InputError
-from exactrel.verify.causes import MOST_LUCK
+from exactrel.verify.causes import MOST_LUCK, luck_at
 from exactrel.verify.claims import ClaimedTable, Formula, TableRow
 from exactrel.verify.inequality import identity_of
 from exactrel.verify.misreadings import misread, misreadings_of
@@ -33,7 +31,6 @@ _WORK = 3_000_000
 _MANY_CELLS = 3
 _PROBES = 2
 _DIGITS = 20
-_NO_VALUE = (ArithmeticError, InputError, SimulatedCell)
 
 
 class _Neighbour(NamedTuple):
@@ -63,7 +60,7 @@ def for_formula(
         return None
     ordered = [*sorted(failing, key=size_of)[:_PROBES], *cases]
     for neighbour in _neighbours(claim.equals, library, claim.printed):
-        with suppress(*_NO_VALUE):
+        with suppress(*NO_VALUE):
             identity = identity_of(replace(claim, equals=neighbour.tree), neighbour.library)
             identity.evaluator.work_left = _WORK * 10
             if all(identity.compare(claim.printed, case).equal for case in ordered):
@@ -102,7 +99,7 @@ def _for_column(
         formula, luck, missed = NumericFormula(neighbour.tree, neighbour.library, _WORK), 1.0, 0
         for index, (row, cell) in enumerate(cells):
             is_match = False
-            with suppress(*_NO_VALUE):
+            with suppress(*NO_VALUE):
                 value = formula.at(row.variables, _DIGITS).value
                 is_match = judge(row.printed[column], value) == "match"
             missed += not is_match
@@ -125,8 +122,7 @@ def _luck(row: TableRow, cell: CellResult) -> float:
     exact = bounds_of(cell.computed)[0]
     if not (isinstance(printed, PrintedNumber) and isinstance(exact, Fraction)):
         return 1 / 2
-    share = min(printed.spacing / abs(printed.value - exact), Fraction(1))
-    return max(float(share) / 2, math.ulp(1))
+    return max(float(luck_at(printed.value - exact, printed.spacing)) / 2, math.ulp(1))
 
 
 def _neighbours(tree: Node, library: Library, *others: Node) -> Iterator[_Neighbour]:

@@ -19,6 +19,8 @@ def judge(printed: PrintedValue, value: Fraction | Enclosure | float) -> CellVer
         return "match" if printed.value == value else "mismatch"
     if isinstance(printed, PrintedInfinity):
         return "mismatch"
+    if isinstance(value, Fraction):
+        return _at_offset(printed, value - printed.value)
     low, high = (Fraction(bound) - printed.value for bound in bounds_of(value))
     nearest = max(low, min(high, Fraction(0)))
     verdicts = {_at_offset(printed, offset) for offset in (low, high, nearest)}
@@ -39,6 +41,8 @@ def _at_offset(printed: PrintedNumber, offset: Fraction) -> CellVerdict:
 def in_their_notation(column: Sequence[PrintedValue]) -> list[PrintedValue]:
     """Where one exponent serves a column, as in 0.4e-5 and 1.0e-5, no cell has a finer place."""
     numbers = [cell for cell in column if isinstance(cell, PrintedNumber) and cell.value]
+    if not any(cell.inner_unit for cell in numbers):
+        return list(column)
     least = {
         (cell.exponent, cell.unit): abs(cell.value)
         for cell in sorted(numbers, key=lambda cell: -abs(cell.value))

@@ -35,6 +35,7 @@ class Variables:
         self._columns: dict[str, int] = {}
         self._stated: dict[str, list[Stated | None]] = {}
         self._unsupplied: list[str] = []
+        self._values: dict[str, Any] = {}
         self.notes: list[str] = []
         for name in names:
             if name not in aliases:
@@ -106,7 +107,7 @@ class Variables:
         for name, column in self._columns.items():
             try:
                 if row.cells[column] and name not in self._worded:
-                    self._table.parameter(row, column)
+                    self._cell(name, row, column)
             except LimitError:
                 raise
             except InputError as error:
@@ -117,7 +118,12 @@ class Variables:
         cell = row.cells[column]
         if name in self._worded and cell and not cell.isdecimal():
             return str(cell)
-        return variable_from(self._table.parameter(row, column))
+        # Parameters repeat. A workbook's cell may hold more than its text.
+        if type(cell) is not str:
+            return variable_from(self._table.parameter(row, column))
+        if cell not in self._values:
+            self._values[cell] = variable_from(self._table.parameter(row, column))
+        return self._values[cell]
 
     def at(self, index: int) -> dict[str, Any]:
         table, row = self._table, self._table.rows[index]

@@ -1,3 +1,4 @@
+import json
 import os
 import signal
 import subprocess
@@ -8,6 +9,7 @@ import pytest
 
 import exactrel as xr
 from exactrel.cli.main import command_names
+from exactrel.cli.output import print_json
 
 ROOT = Path(__file__).parents[2]
 PROGRAM = [sys.executable, "-m", "exactrel"]
@@ -103,3 +105,9 @@ def test_ctrl_c_ends_with_130_and_no_traceback(tmp_path):
     ):
         process.send_signal(signal.SIGINT)
         assert (process.stderr.read(), process.wait()) == (b"", 130)
+
+
+@pytest.mark.parametrize("items", [[], [[]], list(range(30_000)), ["x" * 60_000, "", None] * 3])
+def test_json_written_in_pieces_is_the_same_text(items, capsys):
+    print_json({"before": 1, "items": iter(items), "after": [2]})
+    assert capsys.readouterr().out == json.dumps({"before": 1, "items": items, "after": [2]}) + "\n"

@@ -2,7 +2,7 @@
 
 from itertools import accumulate, pairwise, permutations
 
-from exactrel.formulas.latex.building import names_in
+from exactrel.formulas.building import names_in
 from exactrel.formulas.latex.context import Context
 from exactrel.formulas.latex.tokens import Token
 from exactrel.formulas.tree import Node

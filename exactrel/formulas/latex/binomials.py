@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from exactrel.formulas.latex.building import call, combined, minus, names_in
+from exactrel.formulas.building import call, combined, minus, names_in
 from exactrel.formulas.latex.context import Context
 from exactrel.formulas.latex.nesting import is_table
 from exactrel.formulas.latex.sampling import agree

@@ -1,7 +1,7 @@
 """Integrals, derivatives and the coefficient of a power."""
 
+from exactrel.formulas.building import call, combined, names_in, row
 from exactrel.formulas.chances import complement_of
-from exactrel.formulas.latex.building import call, combined, names_in, row
 from exactrel.formulas.latex.context import Context
 from exactrel.formulas.latex.functions import operand
 from exactrel.formulas.latex.names import read_symbol

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import pairwise
 
-from exactrel.formulas.latex.building import (
+from exactrel.formulas.building import (
     INFINITY,
     TRUE,
     call,

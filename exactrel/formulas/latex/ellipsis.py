@@ -10,8 +10,7 @@ from fractions import Fraction
 from itertools import combinations, product
 from typing import NamedTuple
 
-from exactrel.formulas.chances import complement_of, is_numbered_chance
-from exactrel.formulas.latex.building import (
+from exactrel.formulas.building import (
     INFINITY,
     combined,
     minus,
@@ -20,6 +19,7 @@ from exactrel.formulas.latex.building import (
     plus,
     row,
 )
+from exactrel.formulas.chances import complement_of, is_numbered_chance
 from exactrel.formulas.latex.context import Context
 from exactrel.formulas.latex.sampling import POINTS, agree, sample
 from exactrel.formulas.latex.tokens import Token

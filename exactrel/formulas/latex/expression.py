@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 
 from exactrel.arithmetic.reading import read_printed
+from exactrel.formulas.building import INFINITY, combined, names_in, parts_of
 from exactrel.formulas.chances import complement_of
 from exactrel.formulas.latex import calculus, conditions, sums
 from exactrel.formulas.latex.binomials import binomial, prescripted, stacked
-from exactrel.formulas.latex.building import INFINITY, combined, names_in, parts_of
 from exactrel.formulas.latex.context import Context
 from exactrel.formulas.latex.ellipsis import filled_in
 from exactrel.formulas.latex.functions import standard

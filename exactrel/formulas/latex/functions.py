@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from exactrel.formulas.building import call, combined
 from exactrel.formulas.builtins import BUILTINS
 from exactrel.formulas.latex.binomials import scripted
-from exactrel.formulas.latex.building import call, combined
 from exactrel.formulas.latex.conditions import condition, indicator, is_condition
 from exactrel.formulas.latex.context import Context
 from exactrel.formulas.latex.scripts import Scripts

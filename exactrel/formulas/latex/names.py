@@ -10,9 +10,9 @@ from itertools import count
 from math import factorial
 from typing import NamedTuple
 
+from exactrel.formulas.building import call, combined, row
 from exactrel.formulas.chances import complement_of
 from exactrel.formulas.latex.arguments import in_order
-from exactrel.formulas.latex.building import call, combined, row
 from exactrel.formulas.latex.conditions import compared, is_condition
 from exactrel.formulas.latex.context import Context, UnknownNameError
 from exactrel.formulas.latex.functions import BRACKETS, NAMED, standard

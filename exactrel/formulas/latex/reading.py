@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
-from exactrel.formulas.latex.building import TRUE, combined
+from exactrel.formulas.building import TRUE, combined
 from exactrel.formulas.latex.conditions import chain
 from exactrel.formulas.latex.context import Span, UnknownNameError
 from exactrel.formulas.latex.definitions import with_definition

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import islice, product
 from typing import NamedTuple
 
-from exactrel.formulas.latex.building import flattened
+from exactrel.formulas.building import flattened
 from exactrel.formulas.latex.context import Span
 from exactrel.formulas.latex.reading import Latex, Reading, read_latex
 from exactrel.formulas.text import ATOM, LOGIC, POWER, PRODUCT, binding

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 
-from exactrel.formulas.latex.building import (
+from exactrel.formulas.building import (
     INFINITY,
     call,
     combined,

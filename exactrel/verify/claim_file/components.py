@@ -6,11 +6,10 @@ from contextlib import suppress
 from flint import fmpq
 
 from exactrel.formulas.library import Library
-from exactrel.formulas.numeric import NumericFormula
+from exactrel.formulas.numeric import NO_VALUE, NumericFormula
 from exactrel.formulas.tree import Node
 from exactrel.formulas.values import MissingComponentError
-from exactrel.measures.simulation import SimulatedCell
-from exactrel.support.errors import InputError, LimitError
+from exactrel.support.errors import LimitError
 from exactrel.verify.links import links_of
 from exactrel.verify.ranges import Domain
 
@@ -36,7 +35,7 @@ def component_symbols(
     formulas = [NumericFormula(tree, library) for tree in (*trees, *sides)]
     count = 0
     for case, formula in ((c, f) for c in reversed(domain.cases(library)) for f in formulas):
-        with suppress(ArithmeticError, InputError, SimulatedCell):
+        with suppress(*NO_VALUE):
             while count <= MAX_COMPONENTS:
                 point = dict.fromkeys(symbols | _first(count), fmpq(1, 3))
                 try:

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
+from exactrel.formulas.building import TRUE, names_in
 from exactrel.formulas.chances import complement_of
 from exactrel.formulas.checks import check_calls
-from exactrel.formulas.latex.building import TRUE, names_in
 from exactrel.formulas.latex.macros import read_macros
 from exactrel.formulas.latex.notation import read_rule
 from exactrel.formulas.latex.reading import Latex, has_latex_marks, read_latex

@@ -10,11 +10,10 @@ from exactrel.formulas.arithmetics import PRIME, Modular
 from exactrel.formulas.chances import with_complements
 from exactrel.formulas.evaluator import Evaluator
 from exactrel.formulas.library import Library
+from exactrel.formulas.numeric import NO_VALUE
 from exactrel.formulas.tree import Node
 from exactrel.formulas.values import UndecidedError, UndefinedError
 from exactrel.measures.declaring import measure_named
-from exactrel.measures.simulation import SimulatedCell
-from exactrel.support.errors import InputError
 from exactrel.verify.claims import Source
 from exactrel.verify.identity import Identity
 from exactrel.verify.ranges import Case
@@ -24,7 +23,7 @@ from exactrel.verify.repair.vocabulary import Vocabulary
 PRINTED = ""
 """Stands for the printed form among the names of functions."""
 
-NO_NUMBER = (ArithmeticError, InputError, TypeError, ValueError, SimulatedCell)
+NO_NUMBER = (*NO_VALUE, TypeError, ValueError)
 """What evaluating a senseless edit may raise."""
 
 # An edit can make a sum huge or a recursion endless, and must then fail quickly.

@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from exactrel.formulas.building import combined, parts_of, shifted
 from exactrel.formulas.builtins import FORMS
 from exactrel.formulas.chances import complement_of
 from exactrel.formulas.tree import Node, Path, name, negated, number, whole_value
-from exactrel.verify.repair.building import joined, shifted, terms_of
 from exactrel.verify.repair.places import scoped_nodes
 from exactrel.verify.repair.vocabulary import (
     TWINS,
@@ -141,16 +141,16 @@ def _in_place(node: Node, words: Vocabulary) -> Iterator[tuple[int, Node]]:
         case "add":
             for index, term in enumerate(children):
                 before, after = children[:index], children[index + 1 :]
-                yield 1, joined("add", (*before, negated(term), *after))
-                yield 2, joined("add", (*before, *after))
+                yield 1, combined("add", (*before, negated(term), *after))
+                yield 2, combined("add", (*before, *after))
         case "multiply":
             for index, factor in enumerate(children):
                 before, after = children[:index], children[index + 1 :]
                 flipped = (
                     factor.children[0] if factor.kind == "invert" else Node("invert", "", (factor,))
                 )
-                yield 2, joined("multiply", (*before, *after))
-                yield 3, joined("multiply", (*before, flipped, *after))
+                yield 2, combined("multiply", (*before, *after))
+                yield 3, combined("multiply", (*before, flipped, *after))
         case "negate":
             yield 1, children[0]
         case "power":
@@ -167,7 +167,7 @@ def _regrouped(power: Node) -> Iterator[tuple[int, Node]]:
         last = base.children[-1]
         raised = Node("power", "", (last.children[0] if last.kind == "negate" else last, exponent))
         raised = negated(raised) if last.kind == "negate" else raised
-        yield 3, joined("add", (*base.children[:-1], raised))
+        yield 3, combined("add", (*base.children[:-1], raised))
 
 
 def _of_call(node: Node, words: Vocabulary) -> Iterator[tuple[int, Node]]:
@@ -195,7 +195,9 @@ def _of_index(node: Node, words: Vocabulary) -> Iterator[tuple[int, Node]]:
     if node.kind != "number":
         yield from ((cost, shifted(node, step)) for step, cost in _OFFSETS)
     for other in map(name, words.integers):
-        yield from ((3, joined("add", (*terms_of(node), term))) for term in (other, negated(other)))
+        yield from (
+            (3, combined("add", (*parts_of(node, "add"), term))) for term in (other, negated(other))
+        )
 
 
 def _of_limit(node: Node, words: Vocabulary, wrap: bool, upper: bool) -> Iterator[tuple[int, Node]]:
@@ -218,15 +220,15 @@ def _of_term(node: Node, words: Vocabulary, is_index: bool) -> Iterator[tuple[in
         factors += map(name, words.symbols)
     present = node.children if node.kind == "multiply" else (node,)
     for factor in factors:
-        yield 2 if factor.value in words.symbols else 3, joined("multiply", (factor, *present))
+        yield 2 if factor.value in words.symbols else 3, combined("multiply", (factor, *present))
     if is_index:
         for _, new in longer_factors(words) if words.borrowed is not None else ():
             if new.kind == "power" and is_integral(new, words):
-                yield 6, joined("multiply", (*present, new))
+                yield 6, combined("multiply", (*present, new))
         return
-    yield 3, joined("multiply", (*present, Node("invert", "", (number(2),))))
+    yield 3, combined("multiply", (*present, Node("invert", "", (number(2),))))
     for exponent in map(name, words.integers):
         for base in (number(-1), number(2), *map(name, words.symbols)):
-            yield 4, joined("multiply", (Node("power", "", (base, exponent)), *present))
+            yield 4, combined("multiply", (Node("power", "", (base, exponent)), *present))
     if words.borrowed is not None:
-        yield from ((c, joined("multiply", (*present, new))) for c, new in longer_factors(words))
+        yield from ((c, combined("multiply", (*present, new))) for c, new in longer_factors(words))

@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
+from exactrel.formulas.building import tidied
 from exactrel.formulas.text import to_text
 from exactrel.support.errors import InputError, counted
 from exactrel.support.progress import Task, task
@@ -17,7 +18,6 @@ from exactrel.verify.links import is_inequality
 from exactrel.verify.probes import probe
 from exactrel.verify.ranges import Case, Domain
 from exactrel.verify.repair.bounds import Weigher
-from exactrel.verify.repair.building import tidied
 from exactrel.verify.repair.candidate import PRINTED, Candidate, Workshop
 from exactrel.verify.repair.diff import describe_changes
 from exactrel.verify.repair.edits import FAMILIES

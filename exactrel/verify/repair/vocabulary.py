@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import permutations
 
+from exactrel.formulas.building import combined, shifted
 from exactrel.formulas.library import Library
 from exactrel.formulas.tree import Node, name, negated, number
-from exactrel.verify.repair.building import joined, shifted
 
 TWINS = {"Min": "Max", "Max": "Min", "floor": "ceiling", "ceiling": "floor"}
 
@@ -57,7 +57,7 @@ def _phrases(words: Vocabulary) -> Iterator[tuple[int, Node]]:
     for variable in map(name, words.integers):
         yield from ((2, variable), (3, shifted(variable, -1)), (3, shifted(variable, 1)))
     for first, second in permutations(map(name, words.integers), 2):
-        yield 4, joined("add", (first, negated(second)))
+        yield 4, combined("add", (first, negated(second)))
 
 
 def _borrowed(words: Vocabulary) -> list[Node]:

@@ -16,9 +16,9 @@ from exactrel.arithmetic.rational_function import RationalFunction, parts
 from exactrel.formulas.arithmetics import Balls, Exact
 from exactrel.formulas.evaluator import Evaluator
 from exactrel.formulas.library import Library
+from exactrel.formulas.numeric import NO_VALUE
 from exactrel.formulas.tree import Node
-from exactrel.measures.simulation import SimulatedCell
-from exactrel.support.errors import InputError, LimitError
+from exactrel.support.errors import LimitError
 from exactrel.systems.distribution import Distribution
 from exactrel.verify.ranges import Case
 
@@ -80,7 +80,7 @@ def _try_each(evaluator: Evaluator, trees: Iterable[Node], point: Case) -> bool:
             evaluator.evaluate(tree, point)
         except LimitError:
             return False
-        except (ArithmeticError, InputError, SimulatedCell):
+        except NO_VALUE:
             continue
     return True
 

@@ -9,8 +9,8 @@ import sys
 import time
 from itertools import count
 
+from exactrel.formulas.building import flattened
 from exactrel.formulas.latex import spelling
-from exactrel.formulas.latex.building import flattened
 from exactrel.formulas.latex.reading import read_latex
 from exactrel.formulas.latex.rewriting import edited_latex
 from exactrel.formulas.parser import parse

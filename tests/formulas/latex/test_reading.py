@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from exactrel.formulas.latex.building import flattened
+from exactrel.formulas.building import flattened
 from exactrel.formulas.latex.macros import read_macros
 from exactrel.formulas.latex.notation import read_rule
 from exactrel.formulas.latex.reading import MAX_LENGTH, read_latex

@@ -8,6 +8,7 @@ from functools import cached_property
 
 from exactrel.arithmetic.enclosure import Enclosure
 from exactrel.arithmetic.reading import PrintedNumber
+from exactrel.verify.causes import luck_at
 from exactrel.verify.cells import with_notation_settled
 from exactrel.verify.claims import ClaimedTable, TableRow
 from exactrel.verify.repair.tracing.method import target_of
@@ -54,8 +55,7 @@ class Cell:
     def luck(self, *expected: float) -> float:
         """Off by m units, it could have been any of about 2m values."""
         gaps = [abs(self.number - each) for each in expected if math.isfinite(each)]
-        gap = min(gaps or [abs(self.number - self.exact)])
-        return self.unit / max(2 * gap, 2 * self.unit)
+        return luck_at(min(gaps or [self.number - self.exact]), self.unit) / 2
 
 
 def cells_with_a_method(table: ClaimedTable, results: Mapping[str, CellResult]) -> Iterator[Cell]:

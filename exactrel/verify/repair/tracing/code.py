@@ -15,10 +15,11 @@ from flint import arb
 
 from exactrel.arithmetic.reading import read_number
 from exactrel.formulas.arithmetics import Balls
+from exactrel.formulas.numeric import NO_VALUE
 from exactrel.formulas.resolve import Bound, bind
 from exactrel.formulas.term import Term
 from exactrel.verify.ranges import Case
-from exactrel.verify.repair.tracing.method import NO_VALUE, Method
+from exactrel.verify.repair.tracing.method import Method
 from exactrel.verify.repair.tracing.primitives import namespace
 
 _DEEPEST = 60_000

@@ -2,15 +2,17 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 
+from exactrel.formulas.numeric import NO_VALUE
 from exactrel.support.errors import InputError, counted
 from exactrel.support.progress import track
 from exactrel.verify.claims import Cause, Slip, Source
 from exactrel.verify.repair.tracing.cells import Cell
 from exactrel.verify.repair.tracing.exact import ExactRow
-from exactrel.verify.repair.tracing.method import NO_VALUE, method_of
+from exactrel.verify.repair.tracing.method import method_of
 from exactrel.verify.repair.tracing.steps import in_words
 from exactrel.verify.results import CellResult
 from exactrel.verify.rounding import judge
@@ -58,28 +60,32 @@ def doubts(
     return {cell: found[cell] for cell in listed}
 
 
-def bearing_on(source: Source, cell: Cell, causes: Sequence[Cause]) -> tuple[Cause, ...]:
-    """Those that list it, and the table's general causes that edit something that it uses."""
-    table = cell.table.traced
-    general = [c for c in causes if not c.is_local and not table.isdisjoint(c.cells)]
-    method, used = method_of(source, cell.table), {cell.target}
-    for cause in (None, *general):
-        try:
-            method = method.after([cause] if cause else [])
-        except InputError:
-            break
-        library = method.edited_library()
-        used |= {
-            f.name for f in library.reachable(method.tree(cell.target), given=cell.row.variables)
-        }
-    return tuple(
-        cause
-        for cause in (*general, *(c for c in causes if c.is_local))
-        if cell.id in cause.cells
-        or (
-            not cause.is_local and (cause.settings or any(r.target in used for r in cause.rewrites))
-        )
-    )
+def bearing_on(
+    source: Source, cells: Sequence[Cell], causes: Sequence[Cause]
+) -> dict[Cell, tuple[Cause, ...]]:
+    """For each cell of one table: those that list it, and the table's general causes that edit
+    something that it uses."""
+    if not cells:
+        return {}
+    table = cells[0].table
+    traced, local = table.traced, [cause for cause in causes if cause.is_local]
+    general = [c for c in causes if not c.is_local and not traced.isdisjoint(c.cells)]
+    methods = [method_of(source, table)]
+    with suppress(InputError):
+        for cause in general:
+            methods.append(methods[-1].after([cause]))
+
+    @cache
+    def editing(target: str, given: tuple[str, ...]) -> list[Cause]:
+        reached = (m.edited_library().reachable(m.tree(target), given=given) for m in methods)
+        used = {target, *(function.name for each in reached for function in each)}
+        return [c for c in general if c.settings or any(r.target in used for r in c.rewrites)]
+
+    def own(cell: Cell) -> tuple[Cause, ...]:
+        edits = editing(cell.target, tuple(cell.row.variables))
+        return tuple(c for c in (*general, *local) if cell.id in c.cells or c in edits)
+
+    return {cell: own(cell) for cell in cells}
 
 
 def explained(source: Source, result: CellResult, causes: tuple[Cause, ...]) -> CellResult:

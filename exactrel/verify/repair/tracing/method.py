@@ -3,19 +3,14 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from exactrel.arithmetic.exponential import NotExactError
 from exactrel.formulas.arithmetics import Arithmetic
 from exactrel.formulas.evaluator import Evaluator
 from exactrel.formulas.library import Library
 from exactrel.formulas.text import to_text
 from exactrel.formulas.tree import Node
-from exactrel.measures.simulation import SimulatedCell
 from exactrel.support.errors import InputError, counted, excerpt
 from exactrel.verify.claims import Cause, ClaimedTable, Rewrite, Source
 from exactrel.verify.ranges import Case
-
-NO_VALUE = (ArithmeticError, InputError, NotExactError, SimulatedCell, RecursionError)
-"""What evaluating an edited formula may raise."""
 
 
 def target_of(column: str) -> str:

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from exactrel.arithmetic.rational import to_fraction
+from exactrel.formulas.building import shifted
 from exactrel.formulas.parser import parse
 from exactrel.formulas.text import to_text
 from exactrel.formulas.tree import Node, Path, name, number, whole_value
 from exactrel.formulas.values import is_off
 from exactrel.support.errors import counted
 from exactrel.verify.claims import TableRow
-from exactrel.verify.repair.building import shifted
 from exactrel.verify.repair.edits import Edit
 from exactrel.verify.repair.places import scoped_nodes
 from exactrel.verify.repair.vocabulary import Vocabulary, is_integral

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from exactrel.arithmetic.rounding import leading_exponent
+from exactrel.formulas.building import tidied
 from exactrel.formulas.builtins import FORMS
 from exactrel.formulas.chances import with_complements
 from exactrel.formulas.parser import parse
@@ -13,7 +14,6 @@ from exactrel.formulas.tree import Node, Path
 from exactrel.formulas.values import is_off
 from exactrel.support.errors import InputError
 from exactrel.verify.claims import Cause, Rewrite, Source, TableRow
-from exactrel.verify.repair.building import tidied
 from exactrel.verify.repair.edits import Edit, edits_of
 from exactrel.verify.repair.tracing.cells import Cell
 from exactrel.verify.repair.tracing.method import Method

@@ -37,18 +37,18 @@ class _Tracer:
     def trace(self, table: ClaimedTable, seconds: float | None) -> None:
         cells = list(cells_with_a_method(table, self.results))
         recorded = self._source.causes
-        for cell, doubt in doubts(self._source, cells, recorded).items():
+        outcomes = doubts(self._source, cells, recorded)
+        for cell, doubt in outcomes.items():
             if doubt:
                 false = f"its recorded cause {doubt}"
                 self.results[cell.id] = replace(self.results[cell.id], false_cause=false)
-            elif cell.is_wrong:
-                self._explain(cell, recorded)
+        self._explain([c for c, doubt in outcomes.items() if c.is_wrong and not doubt], recorded)
         if seconds and any(c.is_wrong and not self.results[c.id].causes for c in cells):
             self._search(table, cells, seconds * BUDGETS_A_TABLE)
 
-    def _explain(self, cell: Cell, causes: Sequence[Cause]) -> None:
-        own = bearing_on(self._source, cell, causes)
-        self.results[cell.id] = explained(self._source, self.results[cell.id], own)
+    def _explain(self, cells: list[Cell], causes: Sequence[Cause]) -> None:
+        for cell, own in bearing_on(self._source, cells, causes).items():
+            self.results[cell.id] = explained(self._source, self.results[cell.id], own)
 
     def _search(self, table: ClaimedTable, cells: list[Cell], seconds: float) -> None:
         source = self._source
@@ -71,9 +71,8 @@ class _Tracer:
                 more = self._confirmed(unexplained, general, stopped)
                 new, ids = (stopped, more) if more > ids else (new, ids)
         named = [self._named(replace(c, cells=c.cells & ids)) for c in new if c.cells & ids]
+        self._explain([cell for cell in unexplained if cell.id in ids], [*general, *named])
         for cell in unexplained:
-            if cell.id in ids:
-                self._explain(cell, [*general, *named])
             if cell.is_wrong:
                 self.results[cell.id] = replace(self.results[cell.id], searched=search.account)
 

@@ -1,4 +1,4 @@
-"""Small trees that the reader builds, and their plainest form."""
+"""Builds small trees as a person would write them, and finds their plainest form."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -34,6 +34,16 @@ def plus(node: Node, amount: int) -> Node:
     return combined("add", rest + [number(total)] * bool(total))
 
 
+def shifted(node: Node, step: int) -> Node:
+    """As `plus`, but the terms keep their places, as an edit should leave them."""
+    terms = list(parts_of(node, "add"))
+    for index, term in reversed(list(enumerate(terms))):
+        if (value := whole_value(term)) is not None:
+            terms[index : index + 1] = [number(value + step)] if value + step else []
+            return combined("add", terms)
+    return combined("add", (*terms, number(step)))
+
+
 def minus(left: Node, right: Node) -> Node:
     if (amount := whole_value(right)) is not None:
         return plus(left, -amount) if amount else left
@@ -64,3 +74,23 @@ def flattened(node: Node) -> Node:
     below = [each.children[0] for each in factors if each.kind == "invert"]
     bottom = [Node("invert", "", (f,)) for each in below for f in parts_of(each, "multiply")]
     return combined("multiply", [*(top or [number(1)]), *bottom])
+
+
+def tidied(tree: Node) -> Node:
+    """An edit can leave n1 - n1 + 1, k - 0 or 1*t, which read better as 1, k and t."""
+    children = [tidied(child) for child in tree.children]
+    if tree.kind == "multiply":
+        factors = [factor for factor in children if factor != number(1)]
+        if factors and factors[0].kind != "invert":
+            return combined("multiply", factors)
+    if tree.kind == "negate" and children[0].kind == "negate":
+        return children[0].children[0]
+    if tree.kind != "add":
+        return replace(tree, children=tuple(children))
+    kept: list[Node] = []
+    for term in (each for each in children if whole_value(each) != 0):
+        if negated(term) in kept:
+            kept.remove(negated(term))
+        else:
+            kept.append(term)
+    return combined("add", kept)
