@@ -3,7 +3,7 @@
 Each function takes a system in its plainest form, and gives None to leave it to the general engine.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -27,17 +27,23 @@ from exactrel.engines.products import power_of
 from exactrel.engines.rows import remembers
 from exactrel.engines.solver import solver_for
 from exactrel.systems.chances import Chances
+from exactrel.systems.counts import Longest
 from exactrel.systems.marking import Of
 from exactrel.systems.patterns import Consecutive, Total, Weighted
 from exactrel.systems.reducing import threshold_in
 from exactrel.systems.sources import BetaMixture
-from exactrel.systems.system import System
+from exactrel.systems.system import Counted, System
 
 _BRIEF_SECONDS = 0.0015
 """Work this short is left in balls, which give a float's last bit and need no NumPy."""
 
 _BRIEF_EXACT_SECONDS = 2e-4
 _SHORT_ROW = 24
+_SHORT_RUN = 6
+_LEAST_FITTED_ROW = 300
+"""A shorter row promises more digits than a fit keeps."""
+_FITTED_POINTS = 100, 1000
+"""The least on a stretch. The second is for a pattern whose points cost little."""
 _MOST_GROUPS = 24
 _MOST_RUNS = 1500
 _MOST_TERMS = 30_000_000
@@ -63,6 +69,27 @@ def as_two_states(system: System, chances: Chances) -> tuple[System, Chances]:
         for each in lifted
     )
     return replace(system, pattern=pattern), replace(chances, given=given, sources=())
+
+
+def by_curve(
+    chance: Callable[[Chances], Any], system: System, lengths: Sequence[int], chances: Chances
+) -> Any:
+    """`chance` of those chances; by fits, if they hold one long array."""
+    if chances.kind != "array" or sum(lengths) < _LEAST_FITTED_ROW or not chances.is_steady:
+        return chance(chances)
+    points, *others = (x for x in chances.given if not isinstance(x, Fraction))
+    pattern = system.pattern
+    is_quick = isinstance(pattern, Total | Consecutive) or (pattern.known_states() or 99) < 10
+    least = _FITTED_POINTS[is_quick]
+    if points.size < 3 * least or any(each is not points for each in others):
+        return chance(chances)
+    from exactrel.engines.floats.curves import along_curve
+
+    def at(own: Any) -> Any:
+        given = tuple(x if isinstance(x, Fraction) else own for x in chances.given)
+        return chance(replace(chances, given=given))
+
+    return along_curve(at, points, least)
 
 
 def is_row(system: System, size: int) -> bool:
@@ -169,13 +196,29 @@ def float_chance(system: System, lengths: Sequence[int], chances: Chances, works
         if is_single and (groups := _few_groups(system, lengths, chances)):
             return min(float(saddle.tails(pattern.k, groups)[works == system.good]), 1.0)
     else:
-        found = _by_count(system, lengths, chances, works)
+        by_structure = _by_pole if isinstance(pattern, Consecutive) else _by_count
+        found = by_structure(system, lengths, chances, works)
         if found is not None or (is_single and _is_brief(system, lengths, chances)):
             return found
     from exactrel.engines.floats.choice import row_chance
 
     found = row_chance(system, lengths, chances, works)
     return close_chance(system, lengths, chances, works) if found is None and is_single else found
+
+
+def _by_pole(system: System, lengths: Sequence[int], chances: Chances, works: bool) -> Any:
+    """For a long run in a few segments that are far longer."""
+    assert isinstance(system.pattern, Consecutive)
+    k = system.pattern.k
+    is_long = k > _SHORT_RUN and len(lengths) <= _MOST_GROUPS and min(lengths) > 20 * k
+    if not (is_long and chances.kind == "float"):
+        return None
+    from exactrel.engines.counts.nearest_pole import NearestPole
+    from exactrel.engines.counts.tallies import counted_row
+
+    counted = Counted(Longest(), system.good, system.circular)
+    pole = NearestPole(counted_row(counted, lengths, chances.as_rationals(), True))
+    return float(pole.split(k, bits)[works == system.good]) if (bits := pole.bits_for(k)) else None
 
 
 def _by_count(system: System, lengths: Sequence[int], chances: Chances, works: bool) -> Any:

@@ -15,7 +15,14 @@ from exactrel.engines.integers.choice import exact_chance, exact_ring
 from exactrel.engines.machine import check_states, machine_for
 from exactrel.engines.memory import refuse_if_large
 from exactrel.engines.rows import remembers, table_of
-from exactrel.engines.shortcuts import as_two_states, close_chance, exact_plan, float_chance, is_row
+from exactrel.engines.shortcuts import (
+    as_two_states,
+    by_curve,
+    close_chance,
+    exact_plan,
+    float_chance,
+    is_row,
+)
 from exactrel.engines.solver import RowSolver, Solver, row_work, solver_for
 from exactrel.measures.declaring import NoSecondMethodError, Order, declare
 from exactrel.measures.given import read_system_p
@@ -91,6 +98,10 @@ def unreliability(
 
 def chance(system: System, n: object, given: Chances, works: bool) -> Any:
     lengths, chances = read_system_row(system, n, given)
+    return by_curve(partial(_chance, system, lengths, works=works), system, lengths, chances)
+
+
+def _chance(system: System, lengths: tuple[int, ...], chances: Chances, works: bool) -> Any:
     system, chances = as_two_states(system, chances)
     if not chances.sources:
         system, lengths = inside(system, lengths)

@@ -119,6 +119,10 @@ class Chances(Probabilities):
         lifted = [source.with_numbers(remaining) for source in self.sources]
         return list(map(_normalised, lifted)) if self.kind in _ROUNDED_KINDS else lifted
 
+    def as_rationals(self) -> list[Source]:
+        """The same in FLINT's, for exact chances or for floats, each of which is a rational."""
+        return self.lifted([self.ordered(x, 1 - x) for x in map(to_fmpq, self.given)])
+
 
 def read_chances(p: object, q: object) -> Chances:
     if isinstance(p, Chances):

@@ -12,11 +12,12 @@ from exactrel.arithmetic.kinds import PLAIN_FLOAT_STEPS, common_shape
 from exactrel.engines import saddle
 from exactrel.engines.cost import refuse_if_slow
 from exactrel.engines.floats import crossing, recursion, runs, totals
-from exactrel.engines.floats.chain import chain_for, weights_of
+from exactrel.engines.floats.chain import Chain, chain_for, weights_of
 from exactrel.engines.floats.extended import (
     IS_EXTENDED,
     LONG,
     MOST_STEPS,
+    SAFE_IF_PLAIN,
     Array,
     by_component,
     counts_of,
@@ -36,9 +37,10 @@ from exactrel.systems.patterns import Consecutive, MConsecutive, Total, Weighted
 from exactrel.systems.sources import Markov
 from exactrel.systems.system import System
 
-_SAFE_FROM_UNDERFLOW = 1e-290
 _MOST_RING_STATES = 4000
 _WIDE_RING = 100
+_SURE_COMPLEMENT = 0.7
+"""A chance up to this leaves its complement all its digits."""
 _LONG_MIXTURE = 400
 _NEGLIGIBLE = 1e-35
 """Beside most means. So small a chance is dear to find to all its digits."""
@@ -61,7 +63,7 @@ def row_chance(system: System, lengths: Sequence[int], chances: Chances, works: 
         values = _from_sources(system, counts, chances, works)
     else:
         values = plain_chance(system, counts, *extended_pairs(chances), works)
-    if values is None or (not IS_EXTENDED and np.min(values) < _SAFE_FROM_UNDERFLOW):
+    if values is None or (not IS_EXTENDED and np.min(values) < SAFE_IF_PLAIN):
         return None
     # Rounding can carry a sum past 1.
     if shape is None:
@@ -118,7 +120,8 @@ def _without_formula(
     elif isinstance(pattern, Weighted):
         both = _weighted(pattern, lengths, unmarked, marked)
     elif reach and reach <= size:
-        found = _ring(system, lengths, unmarked, marked, works == system.good)
+        chain, weights = chain_for(System(pattern)), weights_of([unmarked, marked])
+        found = _ring(chain, pattern, lengths, weights, works == system.good)
         if found is not None:
             return found
     if both is not None:
@@ -210,27 +213,32 @@ def _weighted(pattern: Weighted, lengths: Array, unmarked: Array, marked: Array)
     for kind in (float, LONG)[len(weights) > PLAIN_FLOAT_STEPS :]:
         sums = totals.by_knapsack(needed, weights, *(each.astype(kind) for each in row))
         both = np.array([sums[:-1].sum(axis=0, dtype=LONG), sums[-1]])
-        if both.min() > _SAFE_FROM_UNDERFLOW:
+        if both.min() > SAFE_IF_PLAIN:
             break
     return both
 
 
 def _ring(
-    system: System, lengths: Array, unmarked: Array, marked: Array, occurs: bool
+    chain: Chain, pattern: Pattern, lengths: Array, weights: Array, occurs: bool
 ) -> Array | None:
-    chain, points = chain_for(System(system.pattern)), marked.shape[1]
-    # The ring's own machine has about the square of the states, but takes all points at once.
+    """From the line's chain. None to leave it to the ring's own."""
+    points, reach = weights.shape[1], pattern.reach() or 0
+    # That has about the square of the states, but takes all points at once.
     is_small = len(chain) < 13 and (points > 20 or len(lengths) > 20)
     if is_small or not 3 < len(chain) <= _MOST_RING_STATES:
         return None
-    reach = system.pattern.reach() or 0
-    weights = weights_of([unmarked, marked])
     seconds = crossing.seconds_alone(len(chain), lengths, reach) * (len(chain) / 10 + 1)
     refuse_if_slow((points - 1) * seconds, "this request", ADVICE)
-    each = track(weights.swapaxes(0, 1), "points", points)
-    if occurs:
-        return np.array([ring_with(chain, reach, lengths, own) for own in each])
-    return np.array([ring_without(chain, reach, lengths, own) for own in each])
+    each = weights.swapaxes(0, 1)
+    # A long run can open a ring in too many ways for `ring_with`.
+    if occurs and not isinstance(pattern, Consecutive):
+        return np.array(
+            [ring_with(chain, reach, lengths, x) for x in track(each, "points", points)]
+        )
+    avoided = np.array(
+        [ring_without(chain, reach, lengths, x) for x in track(each, "points", points)]
+    )
+    return avoided if not occurs else 1 - avoided if avoided.max() < _SURE_COMPLEMENT else None
 
 
 def _from_sources(system: System, lengths: Array, chances: Chances, works: bool) -> Array:
@@ -250,9 +258,30 @@ def _from_sources(system: System, lengths: Array, chances: Chances, works: bool)
             # Floats that nearly add up to 1 would leak chance at every step.
             row = np.array(rows[before if before < len(rows) else 0])
             own[:, before * states :][:, : len(row)] = (row / row.sum(axis=0)).T
-    size = int(lengths.sum())
+    size, reach = int(lengths.sum()), system.pattern.reach()
+    if system.circular and reach and reach <= size:
+        chain = chain_for(System(system.pattern, system.good), None, states, has_memory)
+        if (found := _sourced_ring(system, chain, states, lengths, weights, works)) is not None:
+            return found
     chain = chain_for(system, size, states, has_memory, size * points <= BRIEF_ROW)
     return crossing.chance_by_chain(chain, lengths, weights, works, _memory(system))
+
+
+def _sourced_ring(
+    system: System, chain: Chain, states: int, lengths: Array, weights: Array, works: bool
+) -> Array | None:
+    """`chain` is the line's."""
+    reach, occurs = system.pattern.reach() or 0, works == system.good
+
+    def line(own: Array, segments: Array, occurs: bool) -> Array:
+        return crossing.chance_by_chain(chain, own, weights[segments], occurs == system.good, reach)
+
+    if len(chain) > _WIDE_RING:
+        rows = weights[lengths.argmax(), :, :-1].reshape(weights.shape[1], -1, states)
+        forgets = float(rows.min(axis=1).sum(axis=1).min())
+        if (found := by_lines(line, reach, lengths, occurs, forgets)) is not None:
+            return found
+    return _ring(chain, system.pattern, lengths, weights, occurs)
 
 
 def _mixed(system: System, lengths: Array, chances: Chances, works: bool) -> Array | None:

@@ -11,9 +11,11 @@ from exactrel.engines.floats.chain import Chain
 from exactrel.engines.floats.extended import (
     IS_EXTENDED,
     LONG,
+    MOST_DITHERED_STEPS,
     MOST_STEPS,
     Array,
     by_component,
+    dither,
     flushed,
 )
 from exactrel.engines.floats.sweeping import EDGE_SECONDS, sweep
@@ -24,8 +26,6 @@ _STEPS_BETWEEN_SCALINGS = 1000
 _WORTH_SCALING = 25
 _WORTH_GATHERING = 300
 """In nodes."""
-_MOST_SCALED_STEPS = 20_000
-"""Unless it forgets, a chain can lose half a bit at each step from some nodes and not others."""
 _BRIEF = 0.002
 """Dense work this short is not worth importing SciPy for."""
 
@@ -63,14 +63,14 @@ def _suits_gathering(chain: Chain, lengths: Array, weights: Array) -> bool:
     """A wide chain of independent components, nearly all with chances of their own."""
     is_independent = (weights.shape[-1] - 1) * (len(chain) - 2) == len(chain.codes) - 2
     is_short = lengths.sum() <= min(
-        _MOST_SCALED_STEPS if IS_EXTENDED else PLAIN_FLOAT_STEPS, 4 * len(lengths)
+        MOST_DITHERED_STEPS if IS_EXTENDED else PLAIN_FLOAT_STEPS, 4 * len(lengths)
     )
     return len(chain) > _WORTH_GATHERING and is_independent and bool(is_short)
 
 
 def _gathered(chain: Chain, row: Array, wanted: Array) -> Array:
     """Backwards, where each node reads just one other for each letter. In plain floats."""
-    letters, factors = row.shape[1] - 1, _dither(len(row))
+    letters, factors = row.shape[1] - 1, dither(len(row))
     refuse_if_slow(len(row) * len(chain.ends) * EDGE_SECONDS / 6, "this request", powers.ADVICE)
     moves = np.hstack([chain.ends[:-2].reshape(letters, -1), [chain.ends[-2:]] * letters])
     onward, reached = wanted.astype(float), np.empty(moves.shape)
@@ -80,11 +80,6 @@ def _gathered(chain: Chain, row: Array, wanted: Array) -> Array:
         if done % 32 == 31:
             flushed(onward)
     return onward[0] / factors.prod(dtype=LONG)
-
-
-def _dither(steps: int) -> Array:
-    """Factors, with a product near 1, that keep like components from rounding alike."""
-    return np.exp(np.sin(np.arange(steps))[:, None] / 8)
 
 
 def seconds_together(size: int, lengths: Array, points: int) -> float:
@@ -132,7 +127,7 @@ def carried(
         refuse_if_slow(seconds_alone(size, lengths[is_long], memory), "this request", powers.ADVICE)
     is_short = is_plain and total <= PLAIN_FLOAT_STEPS
     is_scaled = is_plain and not is_short and size > _WORTH_SCALING
-    is_scaled = is_scaled and bool(memory or total <= _MOST_SCALED_STEPS)
+    is_scaled = is_scaled and bool(memory or total <= MOST_DITHERED_STEPS)
     done, kind = 0, float if is_short else LONG
     for index in [*np.flatnonzero(is_long).tolist(), len(lengths)]:
         if lengths[done:index].any():
@@ -154,7 +149,7 @@ def _scaled(chain: Chain, row: Array, vectors: Array) -> Array:
     """Sweeps a long row in plain floats. After each stretch the undecided weight is scaled to what
     it was, less what has been decided. So rounding only makes a slightly different chain."""
     vectors, firsts = vectors.astype(LONG), range(0, len(row), _STEPS_BETWEEN_SCALINGS)
-    factors = _dither(_STEPS_BETWEEN_SCALINGS)
+    factors = dither(_STEPS_BETWEEN_SCALINGS)
     for first in track(firsts, "components", len(firsts)):
         stretch = row[first : first + _STEPS_BETWEEN_SCALINGS]
         live, was = vectors.astype(float), vectors[:, :-2].sum(axis=1, keepdims=True)

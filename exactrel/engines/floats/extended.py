@@ -18,6 +18,9 @@ IS_EXTENDED = bool(np.finfo(LONG).eps < np.finfo(float).eps)
 MOST_STEPS = int(PLAIN_FLOAT_STEPS * np.finfo(float).eps / np.finfo(LONG).eps)
 SAFE = np.finfo(LONG).tiny * 1e30
 """Nothing that underflowed can matter to a sum this large."""
+SAFE_IF_PLAIN = 1e-290
+MOST_DITHERED_STEPS = 20_000
+"""Unless it forgets, a chain can lose half a bit at each step from some nodes and not others."""
 
 SECONDS = 7e-9
 """One operation on one number."""
@@ -71,6 +74,11 @@ def log_of(chance: Array, rest: Array) -> Array:
     is_small = chance < 0.5
     logs = np.log1p(-rest, out=np.full_like(chance, -1e200), where=~is_small)
     return np.log(chance, out=logs, where=is_small & (chance > 0))
+
+
+def dither(steps: int) -> Array:
+    """Factors, with a product near 1, that keep like components from rounding alike."""
+    return np.exp(np.sin(np.arange(steps))[:, None] / 8)
 
 
 def flushed(values: Array) -> Array:

@@ -13,10 +13,13 @@ from exactrel.engines.cost import refuse_if_slow
 from exactrel.engines.floats import recursion
 from exactrel.engines.floats.extended import (
     LONG,
+    MOST_DITHERED_STEPS,
     SAFE,
+    SAFE_IF_PLAIN,
     Array,
     by_component,
     counts_of,
+    dither,
     extended_pairs,
 )
 from exactrel.engines.floats.powers import ADVICE
@@ -28,17 +31,34 @@ from exactrel.systems.patterns import Consecutive
 from exactrel.systems.system import System
 
 _MOST_CANCELLED = 3e5
+_MOST_PLAINLY_CANCELLED = 150, 1500
+"""The second is for a machine that forgets the row, and so its roundings."""
 _MOST_PAIR_CELLS = 2_000_000_000
 
 
-class Sweeps:
-    """For a system in its plainest form, at one point. p and q are by component."""
+class _LostDigitsError(Exception):
+    """Plain floats have underflowed, or cancelled."""
 
-    def __init__(self, system: System, p: Array, q: Array) -> None:
-        self._system, self._p, self.q = system, p, q
+
+class Sweeps:
+    """For a system in its plainest form, at one point. p and q are by component, and extended.
+    If it `is_plain`, plain floats are tried first."""
+
+    def __init__(self, system: System, p: Array, q: Array, is_plain: bool) -> None:
+        self._system, self._p, self.q, self._is_plain = system, p, q, is_plain
 
     def measure(self, name: str, cuts: Passes | None = None) -> Array | None:
         """In plain floats; None where only balls keep the digits."""
+        try:
+            return self._measure(name, cuts)
+        except _LostDigitsError:
+            return self._extended.measure(name, cuts)
+
+    @cached_property
+    def _extended(self) -> "Sweeps":
+        return Sweeps(self._system, self._p, self.q, is_plain=False)
+
+    def _measure(self, name: str, cuts: Passes | None) -> Array | None:
         if name == "birnbaum":
             return None if self.critical is None else self.critical.astype(float)
         if self.whole < SAFE:
@@ -67,7 +87,8 @@ class Sweeps:
         """The chance that it fails."""
         if self._by_recursion:
             return self._by_recursion[0][not self._system.good]
-        return self._arrivals[-1, ~np.array(self._machine.works)].sum()
+        failed = self._arrivals[-1, ~np.array(self._machine.works)].sum()
+        return self._checked(failed / self._factors.prod())
 
     @cached_property
     def critical(self) -> Array | None:
@@ -77,6 +98,12 @@ class Sweeps:
         machine = self._machine
         with suppress(LimitError):
             return self.first_chance(critical_passes(machine, 2 * len(machine)))
+        most = _MOST_CANCELLED
+        if self._is_plain:
+            most = _MOST_PLAINLY_CANCELLED[bool(self._system.pattern.reach())]
+            # A difference is about its chances over the mean number of the rarer state.
+            if np.minimum(self._p, self.q).sum() > most / 3:
+                raise _LostDigitsError
         moves = np.array(machine.moves)
         alike = np.flatnonzero(moves[0] == moves[1])
 
@@ -88,8 +115,10 @@ class Sweeps:
 
         # Most of the two chances' error is shared, and cancels with them.
         difference, whole = self._joined(failure_passes(machine, bool(self.whole > 0.5)), parts)
-        if np.all(abs(difference) * _MOST_CANCELLED >= whole):
+        if np.all(abs(difference) * most >= whole):
             return abs(difference)
+        if self._is_plain:
+            raise _LostDigitsError
         with suppress(LimitError):
             return self.first_chance(critical_passes(machine, _MOST_PAIR_CELLS // len(self.q)))
         return None
@@ -120,7 +149,17 @@ class Sweeps:
 
     @cached_property
     def _weights(self) -> Array:
-        return np.stack([self._p, self.q], axis=1)
+        weights = np.stack([self._p, self.q], axis=1)
+        return (weights * self._factors[:, None]).astype(float) if self._is_plain else weights
+
+    @cached_property
+    def _factors(self) -> Array:
+        return (dither(len(self.q))[:, 0] if self._is_plain else np.ones(1)).astype(LONG)
+
+    def _checked(self, values: Array) -> Array:
+        if self._is_plain and np.min(abs(values)) < SAFE_IF_PLAIN:
+            raise _LostDigitsError
+        return values
 
     @cached_property
     def _machine(self) -> Machine:
@@ -134,7 +173,7 @@ class Sweeps:
         size = len(head)
         refuse_if_large(16 * size * len(self.q), "this request", ADVICE)
         edges = np.tile(np.arange(size), 2), np.ravel(head.moves), np.repeat([0, 1], size)
-        arrivals = np.zeros((len(self.q) + 1, size), LONG)
+        arrivals = np.zeros((len(self.q) + 1, size), self._weights.dtype)
         arrivals[0, 0], done = 1, 1
         for block in sweep(*edges, self._weights, arrivals[0]):
             arrivals[done : done + len(block)] = block
@@ -144,7 +183,7 @@ class Sweeps:
     def _joined(self, passes: Passes, parts: Callable[[Array], list[Array]]) -> list[Array]:
         """`parts` takes the chances onward from the tail's states to some by the head's."""
         arrivals = self._arrivals if passes.head is self._machine else self._forwards(passes.head)
-        size, last = len(passes.wanted), np.array(passes.wanted, LONG)
+        size, last = len(passes.wanted), np.array(passes.wanted, self._weights.dtype)
         edges = np.ravel(passes.tail), np.tile(np.arange(size), 2), np.repeat([0, 1], size)
         refuse_if_slow(size * len(self.q) * 2 * EDGE_SECONDS, "this request", ADVICE)
         found, end = [], len(self.q)
@@ -152,11 +191,13 @@ class Sweeps:
             here = arrivals[end - len(onward) : end][::-1]
             found.append([np.einsum("ij,ij->i", here, part) for part in parts(onward)])
             end -= len(onward)
-        return [np.concatenate(each)[::-1] for each in zip(*found, strict=True)]
+        scales = self._factors / self._factors.prod()
+        joined = (np.concatenate(each)[::-1] for each in zip(*found, strict=True))
+        return [self._checked(each) * scales for each in joined]
 
 
 def sweeps_at(system: System, lengths: Sequence[int], chances: Probabilities) -> Iterator[Sweeps]:
     """For each point."""
-    counts = counts_of(lengths)
+    counts, is_plain = counts_of(lengths), sum(lengths) <= MOST_DITHERED_STEPS
     for p, q in zip(*(each.T for each in extended_pairs(chances)), strict=True):
-        yield Sweeps(system, by_component(p, counts), by_component(q, counts))
+        yield Sweeps(system, by_component(p, counts), by_component(q, counts), is_plain)

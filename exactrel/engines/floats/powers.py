@@ -27,6 +27,7 @@ _MOST_ROUNDINGS = 2000
 _FEW_USES = 400
 _LAG = 12
 _FEW_LAGS = 7
+_USUAL_LAGS = 40
 _PLAIN_SECONDS = 1.6e-9
 _PRODUCT_SECONDS = 7e-11
 _ENTRY_SECONDS = 4e-10
@@ -91,8 +92,10 @@ def by_sparse_powers(
     `memory` is set if the machine forgets; it is a multiple of any period that the machine has."""
     from scipy.sparse import csr_array
 
+    from exactrel.engines.floats.leaps import leap_for
+
     size, starts = len(chain), len(vectors)
-    power = csr_array((weights[chain.codes], (chain.ends, chain.starts)), (size, size))
+    power: Any = csr_array((weights[chain.codes], (chain.ends, chain.starts)), (size, size))
 
     def step_seconds(matrix: Any, is_plain: bool) -> float:
         each = _PLAIN_SECONDS if is_plain else SECONDS
@@ -104,6 +107,10 @@ def by_sparse_powers(
     def finishing(matrix: Any, times: int) -> float:
         return min(stepping(matrix, times), dense_seconds(size, times, starts, uses > 0))
 
+    to_settle = stepping(power, _USUAL_LAGS * memory) if memory else np.inf
+    if leap := leap_for(power, length, min(finishing(power, length), to_settle)):
+        vectors, power = _stepped(power, vectors, length % leap.span), leap
+        length, memory = length // leap.span, memory and -(-memory // leap.span)
     lag, at_worst = (memory or 1) * -(-_LAG // (memory or 1)), finishing(power, length)
     patience = at_worst / (2 if memory else 16)
     if at_worst > MAX_SECONDS:
@@ -117,7 +124,7 @@ def by_sparse_powers(
             advance = partial(_stepped, matrix, times=lag)
             vectors, left = repeat(advance, vectors.astype(matrix.dtype), length // lag, allowed)
             length, patience = left * lag + length % lag, patience * (1 - allowed / lags)
-    while length > 1:
+    while length > 1 and not leap:
         # A square has at most this many entries, and takes about as many operations.
         terms = int(np.diff(power.indptr) @ np.bincount(power.indices, minlength=size))
         seconds = 2e-4 + terms * SECONDS + step_seconds(power, False) / 2
@@ -132,7 +139,7 @@ def by_sparse_powers(
         vectors, power, length = _stepped(power, vectors, length % 2), square, length // 2
     refuse_if_slow(finishing(power, length), "this request", ADVICE)
     if dense_seconds(size, length, starts, uses > 0) < stepping(power, length):
-        matrix = power.astype(float if uses else LONG).T.toarray()
+        matrix = power.astype(float if uses else LONG).toarray().T
         return by_dense_powers(matrix[None], vectors[None], length)[0]
     return _stepped(power.astype(float) if length <= uses else power, vectors, length)
 

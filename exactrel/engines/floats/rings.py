@@ -5,32 +5,42 @@ from collections.abc import Callable
 
 import numpy as np
 
+from exactrel.engines.cost import refuse_if_slow
 from exactrel.engines.floats.chain import Chain
 from exactrel.engines.floats.crossing import carried
 from exactrel.engines.floats.extended import LONG, Array
 from exactrel.engines.floats.powers import ADVICE, is_doubtful
 from exactrel.engines.memory import refuse_if_large
 
+_SECONDS_AN_IMAGE = 2e-8
 _LIKELY = 0.2
+_MIXED = 4
 _FORGOTTEN = 42
 """What is left out is e^-42 of the answer."""
 
 
 def by_lines(
-    line: Callable[[Array, Array, bool], Array], reach: int, lengths: Array, occurs: bool
+    line: Callable[[Array, Array, bool], Array],
+    reach: int,
+    lengths: Array,
+    occurs: bool,
+    forgets: float = 1,
 ) -> Array | None:
     """At each point, for a ring with a segment so long that its matrix has rank one. The ring is
     then a line from a further stretch of that segment round to its end, over that stretch alone.
 
     `line` takes lengths, the segment whose chances each has, and `occurs`. If the pattern occurs in
     two reaches with a chance c of at most 0.2, each reach shrinks the other ranks by 2c or more.
+    At each step of that segment, a source `forgets` the one before with at least that chance.
     """
-    longest = lengths.argmax(keepdims=True)
+    longest, kept = lengths.argmax(keepdims=True), 0.0
+    if forgets < 1:
+        reach, kept = reach + math.ceil(_MIXED / max(forgets, 1e-30)), math.exp(-_MIXED)
     if lengths.max() < 4 * reach or lengths.sum() > 1 << 61:
         return None
     if (likely := float(line(np.array([2 * reach]), longest, True).max())) > _LIKELY:
         return None
-    lead = reach * (3 + math.ceil(_FORGOTTEN / -math.log(2 * likely + 1e-300)))
+    lead = reach * (3 + math.ceil(_FORGOTTEN / -math.log(2 * likely + kept + 1e-300)))
     if lead > lengths.max():
         return None
     segments = (longest + np.arange(len(lengths) + 1)) % len(lengths)
@@ -40,6 +50,9 @@ def by_lines(
     if occurs and is_rare.any():
         # The line has the stretch twice over, so at most half cancels.
         found = (line(unrolled, segments, True) - early) / np.maximum(1 - early, 0.5)
+        # Unless a source with memory makes the line's start much the likeliest place.
+        if np.any(is_rare & (found < early / 10)):
+            return None
         if is_rare.all():
             return found
     avoided = line(unrolled, segments, False)
@@ -52,8 +65,8 @@ def by_lines(
 
 
 def ring_without(chain: Chain, reach: int, lengths: Array, weights: Array) -> Array:
-    """The chance that the pattern does not occur. `chain` is of the line's F system, and the ring
-    has `reach` components or more. Such a ring returns just one of the nodes to itself."""
+    """The chance that the pattern does not occur. `chain` is of the line, and the ring has
+    `reach` components or more. Such a ring returns just one of the nodes to itself."""
     live = len(chain) - 2
     for is_plain in (True, False):
         ends = carried(chain, lengths, weights, np.eye(live, len(chain)), reach, is_plain)
@@ -68,15 +81,18 @@ def ring_with(chain: Chain, reach: int, lengths: Array, weights: Array) -> Array
     The ring's opening is read from every node at once. Whether the pattern occurs across the join
     is then known for each node at which the rest of the row may end.
     """
-    live, found = len(chain) - 2, len(chain) - 2
-    moves = np.full((weights.shape[1] - 1, len(chain)), found, np.int32)
-    moves[chain.codes[:-2], chain.starts[:-2]] = chain.ends[:-2]
+    live, found = len(chain) - 2, len(chain) - 1 - chain.works[0]
+    codes = chain.codes[:-2].reshape(-1, live)
+    moves = np.full((len(codes), len(chain)), found, np.int32)
+    moves[:, :live] = chain.ends[:-2].reshape(-1, live)
     opening = np.diff(np.minimum(lengths.cumsum(), reach - 1), prepend=0)
     images, chances = np.arange(live, dtype=np.int32)[None], np.ones(1, LONG)
     early = LONG(0)
-    for own in np.repeat(weights[:, :-1], opening, axis=0):
+    for done, own in enumerate(np.repeat(weights, opening, axis=0)):
         refuse_if_large(40 * images.size, "this ring", ADVICE)
-        images, chances = moves[:, images].reshape(-1, live), np.outer(own, chances).ravel()
+        refuse_if_slow((reach - done) * images.size * _SECONDS_AN_IMAGE, "this ring", ADVICE)
+        chances = (own[codes[:, images[:, 0]]] * chances).ravel()
+        images = moves[:, images].reshape(-1, live)
         goes_on = images[:, 0] != found
         early += chances[~goes_on].sum()
         # Openings that act alike on every node are one.

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from flint import arb
@@ -29,6 +30,8 @@ _MOST_CONVOLVED = 1000 if IS_EXTENDED else 0
 _ENTRIES_AT_ONCE = 1 << 17
 _POINTS_AT_ONCE = 1 << 13
 _LOST = 1e-17
+_SMALL_LOGARITHM = 300
+_GROUPED = 32
 
 
 def by_terms(k: int, lengths: Array, unmarked: Array, marked: Array) -> Array:
@@ -129,8 +132,21 @@ def _log_term(k: int, size: int, unmarked: Array, marked: Array) -> Array:
         greatest = extended(to_fraction((next(parts) - sum(parts, arb(0))).mid().fmpq()))
     best, other = LONG(k) / size, LONG(rest) / size
     excess = marked - best if k <= rest else other - unmarked
-    logs = greatest + k * log_of(marked / best, -excess / best)
-    return logs + rest * np.log1p(-excess / other) if rest else logs
+
+    def sides(kind: Any, own: Any) -> tuple[Array, Array]:
+        share, *parts = (x.astype(kind) for x in (marked[own], excess[own], best, other))
+        more, chance, remainder = parts
+        first = k * log_of(share / chance, -more / chance)
+        return first, rest * np.log1p(-more / remainder) if rest else 0 * first
+
+    # Plain floats are far quicker, and do where the two logarithms are small.
+    with np.errstate(all="ignore"):
+        first, second = sides(float, slice(None))
+    logs = greatest + (first + second)
+    is_small = abs(first) + abs(second) < min(_SMALL_LOGARITHM, size)
+    if (again := ~is_small | (marked < 1e-300)).any():
+        logs[again] = greatest + sum(sides(LONG, again))
+    return logs
 
 
 def by_saddle(k: int, lengths: Array, unmarked: Array, marked: Array) -> tuple[Array, Array]:
@@ -164,19 +180,34 @@ def _tilted_upper(k: int, unmarked: Array, marked: Array) -> Array:
     exponents = -LONG(tilt) - 1j * angles[:needed]
     values = np.expm1(exponents * (points // 2)) / np.expm1(exponents)
     values *= np.exp(-1j * angles[k * steps % points])
-    for j in track(range(1, needed), "points", needed):
-        factors = np.empty(len(ups), np.clongdouble)
-        factors.real, factors.imag = ups + downs * np.cos(angles[j]), downs * np.sin(angles[j])
-        values[j] *= (product := factors.prod())
-        if abs(product) < _LOST / 100:
-            # Each factor shrinks as the angle grows.
-            values[j:] = 0
-            break
+    values *= _at_turns(ups, downs, angles[:needed])
     total = values.real @ np.where((steps > 0) & (2 * steps < points), 2, 1) / points
     # Counting the tilt's k factors among the largest keeps the logarithms small.
     order = np.argsort(logits)[-k:]
     wholes[order] /= np.exp(LONG(tilt))
     return total * np.exp(np.log(wholes).sum())
+
+
+def _at_turns(unmarked: Array, marked: Array, angles: Array) -> Array:
+    """E[e^(i·angle·marks)]. Plain floats find the law of each few components, and how far its own
+    value is from 1. Those distances add up to little, and so do their roundings."""
+    # A count from the likelier side has the smaller distances.
+    is_turned = marked > unmarked
+    rare = np.where(is_turned, unmarked, marked).astype(float)
+    values = np.exp(1j * angles * int(is_turned.sum()))
+    for way, own in ((1, rare[~is_turned]), (-1, rare[is_turned])):
+        steps = np.expm1(way * 1j * np.outer(np.arange(_GROUPED + 1), angles.astype(float)))
+        firsts = range(0, len(own), _ENTRIES_AT_ONCE)
+        for first in track(firsts, "components", len(firsts)):
+            part = own[first : first + _ENTRIES_AT_ONCE]
+            groups = np.append(part, np.zeros(-len(part) % _GROUPED)).reshape(_GROUPED, -1)
+            laws = np.eye(_GROUPED + 1, 1).repeat(groups.shape[1], axis=1)
+            for count, chances in enumerate(groups, 1):
+                moved = laws[:count] * chances
+                laws[:count] -= moved
+                laws[1 : count + 1] += moved
+            values *= ((laws.T @ steps).astype(np.clongdouble) + 1).prod(axis=0)
+    return values
 
 
 def by_knapsack(needed: int, weights: Sequence[int], unmarked: Array, marked: Array) -> Array:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import partial
 
 from exactrel.arithmetic.probabilities import Probabilities
-from exactrel.arithmetic.rational import complement, to_fmpq
+from exactrel.arithmetic.rational import complement
 from exactrel.engines.cost import FLOAT_ADVICE, MAX_SECONDS, Costs, Plan, cheapest, refuse_if_slow
 from exactrel.engines.integers import delays, matrices, stepping
 from exactrel.engines.integers.row import IntegerRow
@@ -96,7 +96,7 @@ def _read(
             moves = tuple(tuple([numbers[to] for to in m[:lost] + m[lost + 1 :]]) for m in moves)
             del wanted[lost]
         return moves, wanted, IntegerRow.of(lengths, chances.given, chances.are_failures)
-    sources = chances.lifted([(to_fmpq(p), to_fmpq(q)) for p, q in chances.pairs()])
+    sources = chances.as_rationals()
     table = table_of(machine.towards(works), remembers(sources))
     stretches = stretches_of(lengths, sources) or [(0, sources[0])]
     whole = [in_integers(chance_of(x, source) for x in table.letters) for _, source in stretches]

@@ -20,10 +20,11 @@ from exactrel.engines.products import balanced_product
 from exactrel.support.progress import track
 
 _MOST_STATES = 600
+_MOST_SEGMENTS = 8
 
 
 def powers_seconds(states: int, lengths: Sequence[int], costs: Costs) -> float:
-    if states > _MOST_STATES or len(lengths) > 1000:
+    if states > _MOST_STATES or len(lengths) > _MOST_SEGMENTS + sum(lengths) / 50:
         return math.inf
     seconds, behind = states**2 * 5e-8, 0
     for place, length in enumerate(lengths, 1):
