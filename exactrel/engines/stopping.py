@@ -1,7 +1,7 @@
 """When a race stops, and how, for any sources in any ring. The last segment never ends."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import lru_cache
 from itertools import islice
 from typing import Any
@@ -18,7 +18,7 @@ from exactrel.arithmetic.rings import (
 from exactrel.engines import beta
 from exactrel.engines.counts.series import SeriesWalk
 from exactrel.engines.linear import solve, strong_components
-from exactrel.engines.machine import Moves, without
+from exactrel.engines.machine import DROPPED, Moves, machine_for, without
 from exactrel.engines.rows import (
     Stretch,
     Table,
@@ -37,6 +37,7 @@ from exactrel.engines.transfer import Vector, one_step_rows
 from exactrel.support.errors import InputError
 from exactrel.systems.exploring import explore
 from exactrel.systems.minimising import minimised
+from exactrel.systems.patterns import Never
 from exactrel.systems.plan import Outcome
 from exactrel.systems.race import Race
 from exactrel.systems.sources import BetaMixture, Independent, Markov, Source
@@ -53,6 +54,17 @@ Standing = dict[Outcome | None, Any]
 
 @lru_cache(maxsize=64)
 def race_moves(race: Race, states: int) -> tuple[Moves, tuple[Outcome | None, ...]]:
+    if race.reject.pattern == Never() and race.accept.pattern.is_minimal:
+        # Such a pattern's own machine needs only to halt where it has occurred.
+        machine = machine_for(race.accept, None, states)
+        found = machine.ending(race.accept.good)
+        return (
+            tuple(
+                tuple([DROPPED if s in found else to for s, to in enumerate(m)])
+                for m in machine.moves
+            ),
+            tuple("accept" if state in found else "running" for state in range(len(machine))),
+        )
     automaton, outcome_in = race.reader(states)
     graph = explore(automaton, range(states))
     moves, outcomes = minimised(graph.moves, list(map(outcome_in, graph.states)))
@@ -125,8 +137,17 @@ class Course:
     def generating(self, s: Any) -> Any:
         """The sum of P(N = n)·s^n."""
         value, power = 0, 1
-        steps = self._steps_of_the_head()
         is_mixed = isinstance(self._sources[-1], BetaMixture)
+        if not is_mixed and self._has_long_head(s):
+            table, outcomes = self.staying()
+            ends = carry(table, self.head, lambda chance, gain: chance * s if gain else chance)
+            numbers = {node: number for number, node in enumerate(self.table.nodes)}
+            going = {
+                numbers[table.nodes[n]]: w for n, w in ends.items() if outcomes[n] == "running"
+            }
+            value = total(w for node, w in ends.items() if outcomes[node] != "running")
+            return value + self._onward(going, lambda chain: [chain.generating(s)], 1)[0]
+        steps = self._steps_of_the_head()
         if is_mixed and (last := last_stage(self.table)) is not None:
             steps = islice(each_step(self.table, self._first(last)), last + 1)
         for stage, vector in enumerate(steps):
@@ -153,10 +174,31 @@ class Course:
             for end in (0, 1)
         ]
 
+    def staying(self, counted: Collection[int] | None = None) -> tuple[Table, list[Outcome | None]]:
+        """A tally that stays where the race has stopped, and its nodes' outcomes. It gains at each
+        stage that is run, or only at those in the `counted` states."""
+        are_running = tuple(int(verdict == "running") for verdict in self._verdicts)
+        moves = tuple(
+            tuple(to if are_running[at] else at for at, to in enumerate(move))
+            for move in self._moves
+        )
+        gains = tuple(
+            are_running if counted is None or state in counted else (0,) * len(are_running)
+            for state in range(len(moves))
+        )
+        table = table_of(moves, remembers(self._sources), gains)
+        return table, [self._verdicts[state] for state, _ in table.nodes]
+
+    def _has_long_head(self, *further: Any) -> bool:
+        """Of steady sources with numbers, which powers can cross."""
+        if self._steady_from <= _SHORT_HEAD or any(
+            isinstance(s, BetaMixture) for _, s in self.head
+        ):
+            return False
+        return all(isinstance(x, (*RATIONALS, arb)) for x in (*numbers_in(self._sources), *further))
+
     def _after_the_head(self) -> Head:
-        is_steady = not any(isinstance(source, BetaMixture) for _, source in self.head)
-        is_numeric = all(isinstance(x, (*RATIONALS, arb)) for x in numbers_in(self._sources))
-        if self._steady_from > _SHORT_HEAD and is_steady and is_numeric:
+        if self._has_long_head():
             return self._across_the_head()
         accept = reject = mean = square = 0
         for stage, vector in enumerate(self._steps_of_the_head()):
@@ -168,13 +210,8 @@ class Course:
         return vector, accept, reject, mean, square
 
     def _across_the_head(self) -> Head:
-        """M is a count, for a tally that stays where the race has stopped."""
-        are_running = tuple(int(verdict == "running") for verdict in self._verdicts)
-        staying = tuple(
-            tuple(to if are_running[at] else at for at, to in enumerate(move))
-            for move in self._moves
-        )
-        table = table_of(staying, remembers(self._sources), (are_running,) * len(staying))
+        """M is a count, of the stages that are run."""
+        table, _ = self.staying()
         (ends,), unit = SeriesWalk(table, self.head, [0], 3, about_one=True).run()
         numbers = {node: number for number, node in enumerate(self.table.nodes)}
         vector: Vector = {}
@@ -265,14 +302,13 @@ class _Chain:
 
     def summary(self, has_variance: bool = True) -> list[Vector | None]:
         """The chances to accept, reject and never stop; E[L] and E[L(L+1)/2] for L stages left."""
-        accepts = self._into(lambda t: self._outcomes[t] == "accept")
-        rejects = self._into(lambda t: self._outcomes[t] == "reject")
+        rejects = self._into(self._nodes_that("reject"))
         chances: list[Vector | None] = [
-            self._solved(accepts)
+            self._solved(self._into(self._nodes_that("accept")))
             if self._stuck or not all(map(is_zero, rejects.values()))
             else dict.fromkeys(self._moves, 1),
             self._solved(rejects),
-            self._solved(self._into(self._stuck.__contains__), if_stuck=1),
+            self._solved(self._into(self._stuck), if_stuck=1),
         ]
         if self._stuck:
             return [*chances, None, None]
@@ -291,12 +327,17 @@ class _Chain:
                 sums = {0: 0}
             if any(isinstance(x, (*RATIONALS, float, arb)) and not x > 0 for x in sums.values()):
                 raise InputError("the generating function diverges at that s.")
-        stopping = self._into(lambda target: self._outcomes[target] != "running")
+        stopping = self._into(self._nodes_that("accept") | self._nodes_that("reject"))
         found = solve(scaled(s), {node: s * w for node, w in stopping.items()}, self._groups)
         return found | dict.fromkeys(self._stuck, 0)
 
-    def _into(self, is_wanted: Callable[[int], bool]) -> Vector:
-        return {n: total(w for t, w in self._rows[n].items() if is_wanted(t)) for n in self._moves}
+    def _nodes_that(self, outcome: Outcome) -> set[int]:
+        return {node for node, own in enumerate(self._outcomes) if own == outcome}
+
+    def _into(self, wanted: set[int]) -> Vector:
+        if not wanted:
+            return dict.fromkeys(self._moves, 0)
+        return {n: total(w for t, w in self._rows[n].items() if t in wanted) for n in self._moves}
 
     def _solved(self, constants: Vector, if_stuck: int = 0) -> Vector:
         is_trivial = all(map(is_zero, constants.values()))

@@ -12,10 +12,10 @@ from exactrel.arithmetic.rational import complement, to_fmpq
 from exactrel.engines.cost import Costs, Plan
 from exactrel.engines.counts.exact import exact_law
 from exactrel.engines.counts.run_sums import RunSums
-from exactrel.engines.counts.series import SeriesWalk, in_integers
+from exactrel.engines.counts.series import SeriesWalk
 from exactrel.engines.counts.tallies import CountedRow, counted_row
 from exactrel.engines.integers.choice import machine_seconds
-from exactrel.engines.rows import numbers_in, remembers, stretches_of
+from exactrel.engines.rows import in_integers, numbers_in, remembers, stretches_of
 from exactrel.systems.chances import Chances
 from exactrel.systems.counts import Marked, Runs
 from exactrel.systems.exploring import MAX_STATES

@@ -85,6 +85,9 @@ class CountDistribution:
 
     def pgf(self, s: object) -> Any:
         """E[s^X]."""
+        is_chance = isinstance(s, int | float) and not isinstance(s, bool) and 0 <= s <= 1
+        if is_chance and self._quick and (found := self._quick.generating(s)) is not None:  # type: ignore[arg-type]
+            return found
         return self._found(lambda counting, at: [counting.generating(at)], (s, "s"))[0]
 
     def __repr__(self) -> str:

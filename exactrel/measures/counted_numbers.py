@@ -7,13 +7,15 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from flint import arb
+
 from exactrel.arithmetic.enclosure import precision
 from exactrel.arithmetic.kinds import calculate_pointwise
 from exactrel.arithmetic.rational import to_fmpq, to_fraction
 from exactrel.engines.counting import Counting, reaching
 from exactrel.engines.counts import exact
 from exactrel.engines.counts.moments import moments
-from exactrel.engines.counts.tallies import CountedRow, counted_row
+from exactrel.engines.counts.tallies import CountedRow, counted_row, in_balls
 from exactrel.engines.memory import refuse_if_large
 from exactrel.measures.reliability import chance
 from exactrel.measures.row import from_sources
@@ -25,6 +27,7 @@ from exactrel.systems.system import Counted
 
 _BITS = 192
 _SMALL_TALLY = 7
+_MOST_POWERED = 40
 _FEW_SEGMENTS = 30
 _LONGEST_SCANNED = 10_000_000
 _LONGEST_SUMMED = 100_000
@@ -35,6 +38,19 @@ _LONGEST_UNMIXED = 60
 def rational_sources(chances: Chances) -> list[Source]:
     """For exact chances, or floats, each of which is a rational."""
     return chances.lifted([chances.ordered(x, 1 - x) for x in map(to_fmpq, chances.given)])
+
+
+def as_list(chances: Any) -> list[float]:
+    """Those that underflow at either end share one 0.0, which spares most of the time."""
+    is_seen = chances > 0
+    first, rest = int(is_seen.argmax()), int(is_seen[::-1].argmax())
+    if not is_seen[first]:
+        return [0.0] * len(chances)
+    found: list[float] = chances[first : len(chances) - rest].tolist()
+    if first:
+        found[:0] = [0.0] * first
+    found += [0.0] * rest
+    return found
 
 
 def _general(row: CountedRow) -> tuple[Any, Any]:
@@ -136,6 +152,28 @@ class CountedNumbers:
                 return float(self._longest.split(x)[0])
             return min(float(self._fresh_law(x, x - 1).around(x - 1)[:2].sum()), 1.0)
 
+    def generating(self, s: float) -> float | None:
+        """E[s^X] in floats, for s from 0 to 1."""
+        if self._kind != "float" or not self.can_list:
+            return None
+        row = self._row
+        is_small = not self._is_longest and row.span ** (1 + row.counted.circular) <= _MOST_POWERED
+        if is_small and not (row.mixtures == 1 and self._size > _LONGEST_EXPANDED):
+            return None
+        import numpy as np
+
+        from exactrel.engines.counts import mixing
+
+        def laws(rows: list[tuple[Source, ...]]) -> Any:
+            each = (Counting(row.counted, row.lengths, in_balls(sources)) for sources in rows)
+            return [(float(x), abs(float(1 - x))) for x in (c.generating(arb(s)) for c in each)]
+
+        with precision(_BITS):
+            if is_small:
+                return float(mixing.mixed(laws, row.sources, slice(1))[0])
+            chances = self._law(self._size + 1).pmfs(0, self._size + 1)
+        return min(float((chances * s ** np.arange(len(chances))).sum()), 1.0)
+
     def listed(self, last: int, are_tails: bool) -> list[Any] | None:
         """From 0."""
         if not self.can_list:
@@ -145,7 +183,7 @@ class CountedNumbers:
             return self._at_each_point(lambda at: at.listed(last, are_tails), last + 1)
         law = self._law(last + 1)
         found = law.tails(0, last + 1) if are_tails else law.pmfs(0, last + 1)
-        return found if isinstance(found, list) else found.tolist()
+        return found if isinstance(found, list) else as_list(found)
 
     @cached_property
     def _row(self) -> CountedRow:
@@ -178,7 +216,9 @@ class CountedNumbers:
 
         if is_mixed:
             with precision(2 * _BITS):
-                return float_moments.of_mixture(row, lambda steady: moments(steady, _general))
+                return float_moments.of_mixture(
+                    row, lambda steady: moments(steady.in_balls(), _general)
+                )
         # Powers take time of the order of k³, and scans of n.
         found = self._scanned_moments() if span**3 * len(row.lengths) > 40 * self._size else None
         return found or float_moments.by_powers(row)
@@ -214,11 +254,19 @@ class CountedNumbers:
         return self._kept
 
     def _law_at(self, x: int) -> Any:
-        """A caller who asks again is likely to go on asking."""
-        self._askings += 1
-        if self._askings == 1 and x >= self._cap and self._kind == "float":
-            return self._fresh_law(x + 1, x)
-        return self._law(x + 1 if x < self._cap else max(x + 1, self._cap * 3 // 2))
+        """A caller may go on asking. So lone values give way to the law once they have cost as
+        much as it does."""
+        cap = x + 1 if x < self._cap else max(x + 1, self._cap * 3 // 2)
+        if x >= self._cap and self._kind == "float":
+            from exactrel.engines.counts.floats import plan_for
+
+            self._askings += 1
+            if self._askings == 1 or (
+                (self._askings - 1) * plan_for(self._row, x + 1, x).seconds
+                < plan_for(self._row, cap).seconds
+            ):
+                return self._fresh_law(x + 1, x)
+        return self._law(cap)
 
     def _fresh_law(self, cap: int, only: int | None) -> Any:
         if self._kind == "exact":

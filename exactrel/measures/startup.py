@@ -160,7 +160,9 @@ class StartupTest(WaitingTime):
     def _walk(self, stage: int | None) -> Any:
         """The walk in floats, if it is the quickest way to that stage, or else to a summary."""
         plan, chances = self._rules, self._chances
-        if not (plan and self._quick and chances.kind == "float" and chances.is_steady):
+        if not (plan and self._quick and chances.kind == "float"):
+            return None
+        if self._lengths and not chances.is_steady:
             return None
         if chances.states > 2 or (stage or 0) > _LONGEST_WALKED:
             return None
@@ -168,6 +170,8 @@ class StartupTest(WaitingTime):
         rivals = [_race_seconds(plan), self._exact_seconds(plan, stage) if self._plan else math.inf]
         if rivals[bool(self._plan)] < _BRIEF_SECONDS:
             return None
+        if not chances.is_steady:
+            rivals[0] = math.inf
         from exactrel.engines.startup.floats import FloatWalk  # needs NumPy, slow to import
 
         walk = FloatWalk(plan, self._lengths, rational_sources(chances), stage)

@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 
 import exactrel as xr
 from exactrel.arithmetic.enclosure import precision
-from exactrel.engines.counts import bands, exact, first_runs, floats
+from exactrel.engines.counts import bands, exact, first_runs, floats, renewal
 from exactrel.engines.counts.nearest_pole import NearestPole
 from exactrel.engines.counts.run_sums import RunSums
 from exactrel.engines.counts.saddle import Saddle
-from exactrel.engines.counts.smooth_sums import smooth_sums
+from exactrel.engines.counts.smooth import octaves, smooth_list, smooth_sums
 from exactrel.measures.count import CountDistribution
 from exactrel.measures.counted_numbers import CountedNumbers
 from exactrel.measures.declaring import measure_named
@@ -184,7 +184,7 @@ def test_an_unlikely_longest_run_between_likely_ones_keeps_its_digits():
 
 def test_work_of_many_minutes_is_refused():
     with pytest.raises(xr.LimitError, match="too large"):
-        xr.count("runs(200, 'overlapping')", 10**7, 0.01).pmf(1_340_000)
+        xr.count("runs(200, 'overlapping')", [10**7, 9], [0.01, 0.5]).pmf(1_340_000)
     with pytest.raises(xr.LimitError, match="floats"):
         xr.count("longest()", 10**6, "1/3").pmfs()
 
@@ -234,7 +234,9 @@ def test_the_poles_of_several_segments_agree_with_the_powers(second, circular):
 )
 def test_a_smooth_sum_needs_few_terms_and_misses_no_jump(term):
     asked, ks = [], range(10, 100_000)
-    found = smooth_sums(lambda some: asked.extend(some) or list(map(term, some)), ks, 9.5, 1e-14)
+    found = smooth_sums(
+        lambda some: asked.extend(some) or list(map(term, some)), (ks.start, ks.stop), 9.5, 1e-14
+    )
     assert found == close([math.fsum(map(term, ks)), math.fsum((k - 9.5) * term(k) for k in ks)])
     assert len(asked) < 2000
 
@@ -277,3 +279,55 @@ def test_the_marks_of_many_segments(good):
     truth = xr.count("marked()", [1, 2] * 60 + [3, 70], p, good=good)
     assert quick(truth, True).listed(150, False) == close(truth.pmfs()[:151])
     assert [quick(truth, True).tail(95)] == close([truth.tail(95)])
+
+
+@pytest.mark.parametrize("convention", CONVENTIONS)
+@pytest.mark.parametrize(
+    ("k", "n", "p"),
+    [
+        (2, 3000, MARKOV),
+        (9, 900, "1/9"),
+        (3, 9000, "1/200"),
+        (2, 200, "markov(1/2, 1/999, 99/100)"),
+    ],
+)
+def test_renewal_agrees_with_the_powers(k, n, p, convention):
+    """In the last two rows the gaps keep near a lattice."""
+    row = quick(xr.count(xr.runs(k, convention), n, p, good=p == MARKOV), True)._row
+    law = floats._banded(row, n + 1, False)
+    likeliest = int(law.pmfs(0, n).argmax())
+    for x in (0, 1, likeliest // 2, likeliest, likeliest + 5):
+        assert renewal.renewal_of(row).around(x) == close(law.around(x))
+
+
+def test_a_law_of_long_runs_has_its_moments():
+    result = xr.count("runs(1000, 'at_least')", 10**5, xr.markov(0.5, 0.8, 0.002))
+    law, mean = np.array(result.pmfs()), result.mean
+    values = np.arange(len(law))
+    assert [law @ values, law @ (values - mean) ** 2] == close([mean, result.variance])
+
+
+def test_a_smooth_list_needs_few_terms_and_misses_no_jump():
+    def terms(ks):
+        return (1 + (ks > 7777) / 1e9) * 0.99**ks / ks
+
+    asked = []
+    found = smooth_list(lambda ks: asked.extend(ks) or terms(ks), octaves(1, 100_000))
+    assert np.allclose(found, terms(np.arange(1, 100_000)), 1e-12, 1e-305)
+    assert len(asked) < 5000
+
+
+@pytest.mark.parametrize("circular", [False, True])
+@pytest.mark.parametrize("p", ["1/4", "1/10", "1/4096", "999999/1000000"])
+def test_the_longest_run_among_like_components(p, circular):
+    agrees(xr.count("longest()", 190, p, circular=circular), 9)
+
+
+@pytest.mark.parametrize(
+    ("counted", "p"), [("longest()", MARKOV), ("runs(2, 'exact')", "beta_mixture(2, 3)")]
+)
+def test_a_generating_function_in_floats(counted, p, monkeypatch):
+    monkeypatch.setattr("exactrel.measures.counted_numbers._LONGEST_EXPANDED", 0)
+    truth = xr.count(counted, 61, p)
+    expected = sum(chance / 2**x for x, chance in enumerate(truth.pmfs()))
+    assert [quick(truth, True).generating(0.5)] == close([expected])

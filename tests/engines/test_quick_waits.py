@@ -130,3 +130,44 @@ def test_a_planted_fault_is_caught(monkeypatch):
 def test_a_long_wait_in_a_chain_is_a_count(pattern, stage):
     truth = xr.wait(pattern, "markov(1/2, 1/2, 1/32)")
     assert [truth._in_floats().tail(stage)] == close([truth.tail(stage)])
+
+
+@pytest.mark.parametrize(
+    ("pattern", "p", "n"),
+    [
+        ("total(100) | consecutive(3)", ["1/2", MARKOV], [30]),
+        ("m_consecutive(30, 4)", ["1/5"], []),
+        ("window(3, 5)", [Fraction(30 + i % 3, 32) for i in range(80)], [1, 2, 0] * 26 + [1]),
+    ],
+)
+def test_large_thresholds_and_many_change_points(pattern, p, n):
+    truth = general(xr.wait(pattern, p, n))
+    agrees(truth, 210)
+    if len(n) > 1:
+        assert xr.wait(pattern, p, n)._in_floats()._quick.summary() == close(
+            [*truth._values[:5], truth.sd.midpoint]
+        )
+
+
+@pytest.mark.parametrize("pattern", ["consecutive(3)", "total(3)"])
+def test_a_long_list_under_a_mixture_agrees_with_its_reliability(pattern):
+    result = xr.wait(pattern, xr.beta_mixture(9.0, 2.0))
+    tails, stages = result.tails(10**5), (7, 333, 77_777)
+    assert [tails[n - 1] for n in stages] == close(list(map(result.tail, stages)))
+
+
+@pytest.mark.parametrize(
+    "plan", [{"ks": 9, "kf": 5, "kcs": 4, "kcf": 3}, {"ks": 8, "kcf": 4}, {"ks": 14, "kf": 20}]
+)
+def test_a_start_up_test_under_a_mixture_is_walked(plan, monkeypatch):
+    monkeypatch.setattr("exactrel.measures.startup._BRIEF_SECONDS", 0)
+    truth = xr.startup(**plan, p="beta_mixture(5/2, 3/2)")
+    rounded = truth._in_floats()
+    assert rounded._walk(None)
+    for member in (lambda r: [r.accept, r.mean, r.variance], lambda r: r.pmfs(6) + r.tails(30)):
+        assert member(rounded) == close(member(truth))
+
+
+def test_a_mean_longer_than_the_first_precision():
+    truth = xr.wait("consecutive(110)", ["3/4", "3/4"], 40)
+    assert [truth._in_floats().mean] == close([truth.mean])

@@ -108,7 +108,7 @@ def test_a_plot_says_if_it_is_cut_off(p, is_cut_off):
     "line",
     [
         'count "longest()" -n 500000,500000 -p "beta_mixture(2, 3)"',
-        'count "runs(200, overlapping)" -n 10000000 -p 0.01 --horizon 2000000',
+        'count "runs(200, overlapping)" -n 10000000,9 -p 0.01,0.5 --horizon 2000000',
         'wait "window(3, 4)" -q 1e-4000',
     ],
 )

@@ -29,6 +29,7 @@ from exactrel.systems.sources import Independent, Markov, Source
 _NEGLIGIBLE = 2.0**-620
 _BLOCK = 192
 _OFTEN = 1000
+_FEW_SOURCES = 3
 _FEW_PRODUCTS = 3e6
 _STEPS_BETWEEN_TRIMS = 16
 _MOST_DENSE_STATES = 64
@@ -107,6 +108,14 @@ def letter_chances(
     return [rounded(rows[a][b]) if max(a, b) < size else 0.0 for a, b, _ in table.letters]
 
 
+def letter_table(table: Table, sources: Sequence[Any]) -> Any:
+    """`letter_chances` in floats, with a row for each source."""
+    if len(sources) > _FEW_SOURCES and all(type(s) is Independent and s.size == 2 for s in sources):
+        sides = np.array([(*map(float, source.chances), 0.0) for source in sources])
+        return sides[:, [min(letter.state, 2) for letter in table.letters]]
+    return np.array([letter_chances(table, source) for source in sources])
+
+
 class BandWalk:
     """Counts from `cap` on are not told apart. No source may be a mixture."""
 
@@ -130,8 +139,8 @@ class BandWalk:
         band, left = Band(0, terms), sum(length for length, _ in stretches)
         steps: list[tuple[int, Any]] = []
         with task("components", left) as self._progress:
-            for length, source in stretches:
-                chances = letter_chances(self._table, source)
+            by_source = letter_table(self._table, [source for _, source in stretches])
+            for (length, source), chances in zip(stretches, by_source, strict=True):
                 if length > 4 * _STEPS_BETWEEN_TRIMS:
                     band, steps = self._stepped(band, steps), []
                     band, length = self._powered(band, source, length)
@@ -151,10 +160,10 @@ class BandWalk:
         _, gains, nodes, targets = self._entries
         return (gains * self._size + targets) * self._size + nodes
 
-    def _matrix(self, chances: Sequence[float], is_dense: bool) -> Any:
+    def _matrix(self, chances: Any, is_dense: bool) -> Any:
         """A column for each node, and a row for each gain and target."""
         letters, gains, nodes, targets = self._entries
-        weights, shape = np.array(chances)[letters], (self._gains * self._size, self._size)
+        weights, shape = chances[letters], (self._gains * self._size, self._size)
         if is_dense:
             return np.bincount(self._places, weights, math.prod(shape)).reshape(shape)
         from scipy.sparse import csr_array
@@ -210,10 +219,10 @@ class BandWalk:
                 width = len(power.terms)
         return band, length
 
-    def by_gain(self, source: Source) -> Any:
-        """A matrix of one step for each gain."""
-        matrix = self._matrix(letter_chances(self._table, source), True)
-        return matrix.reshape(self._gains, self._size, -1).swapaxes(1, 2)
+    def by_gain(self, sources: Sequence[Source]) -> Any:
+        """For each source, a matrix of one step for each gain."""
+        found = [self._matrix(chances, True) for chances in letter_table(self._table, sources)]
+        return np.array(found).reshape(len(found), self._gains, self._size, -1).swapaxes(2, 3)
 
     def _first_power(self, source: Source) -> Band:
         """In the processor's extended floats, where it has any."""

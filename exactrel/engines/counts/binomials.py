@@ -11,7 +11,7 @@ from exactrel.engines.counts.chains import ONE
 from exactrel.engines.counts.urn import Urn
 from exactrel.engines.memory import refuse_if_large
 
-_BETWEEN_ANCHORS = 512
+_BETWEEN_ANCHORS = 1024
 _LOST = 2.0**-700
 
 
@@ -50,16 +50,21 @@ def by_ratios(
     refuse_if_large(80 * (high - low), "this request", "Use a shorter row.")
     anchors = range(low, high + 1, _BETWEEN_ANCHORS)
     shape = len(anchors), min(_BETWEEN_ANCHORS, high - low + 1)
-    places = np.minimum(low - 1 + np.arange(shape[0] * shape[1]), max(high - 1, 0))
-    (tops, up), (bottoms, down) = map(np.frexp, ratios(np.maximum(places, low).astype(float)))
+    places = np.arange(low - 1, low - 1 + shape[0] * shape[1], dtype=float)
+    tops, bottoms = ratios(places.clip(low, max(high - 1, low), out=places))
+    # The exponents are kept apart, so that the products stay in range.
+    (factors, exponents), (bottoms, down) = np.frexp(tops), np.frexp(bottoms)
     bottoms[bottoms == 0] = 1
-    factors, exponents = (tops / bottoms).reshape(shape), (up - down).astype(int).reshape(shape)
+    factors /= bottoms
+    factors, up = np.frexp(factors, out=(factors, np.empty_like(down)))
+    factors, exponents = factors.reshape(shape), (exponents - down + up).reshape(shape)
     for block, x in enumerate(anchors):
         mantissa, exponent = at(x).mid().man_exp()
         size = mantissa.bit_length()
-        factors[block, 0] = int(mantissa) / (1 << size)
-        exponents[block, 0] = max(int(exponent) + size + 500, -(1 << 30))
-    found = np.ldexp(factors.cumprod(1), exponents.cumsum(1).astype(np.int32)).ravel()
+        factors[block, 0] = int(mantissa) / (1 << size) * ONE
+        exponents[block, 0] = max(int(exponent) + size, -(1 << 30))
+    factors.cumprod(1, out=factors)
+    found = np.ldexp(factors, exponents.cumsum(1, out=exponents), out=factors).ravel()
     found[found < _LOST] = 0
     return found[: high - low + 1]
 

@@ -9,6 +9,7 @@ import numpy as np
 
 ONE = 2.0**500
 """Chances are held in this unit, so that what underflows is far below any result."""
+LOST = 2.0**-620
 
 
 def advanced(vectors: Any, matrices: Any, length: int) -> Any:
@@ -23,6 +24,25 @@ def advanced(vectors: Any, matrices: Any, length: int) -> Any:
     for _ in range(length):
         vectors = vectors @ power / ONE
     return vectors
+
+
+def advanced_apart(vectors: Any, matrices: Any, lengths: Any) -> Any:
+    """Each matrix has one vector, which gives a row for each of the lengths."""
+    power, found = matrices * ONE, vectors.repeat(len(lengths), 1)
+    for bit in range(int(lengths.max()).bit_length()):
+        if bit:
+            power = times(power, power)
+            power /= power.sum(2, keepdims=True) / ONE
+        moves = lengths >> bit & 1 == 1
+        found[:, moves] = times(found[:, moves], power)
+    return found
+
+
+def times(left: Any, right: Any) -> Any:
+    found = left @ right
+    # Numbers on the edge of underflow are slow.
+    found[found < LOST * ONE] = 0
+    return found / ONE
 
 
 def seconds_to_advance(size: int, length: int) -> float:

@@ -10,12 +10,12 @@ from flint import fmpq, fmpz, fmpz_poly
 from exactrel.arithmetic.rational import to_fraction
 from exactrel.engines.cost import refuse_if_slow
 from exactrel.engines.counts.run_sums import RunSums, product_seconds
-from exactrel.engines.counts.series import SeriesWalk, in_integers
+from exactrel.engines.counts.series import SeriesWalk
 from exactrel.engines.counts.tallies import CountedRow
 from exactrel.engines.counts.urn import Urn
 from exactrel.engines.memory import refuse_if_large
 from exactrel.engines.products import balanced_product, in_lowest_terms
-from exactrel.engines.rows import numbers_in, stretches_of
+from exactrel.engines.rows import in_integers, numbers_in, stretches_of
 from exactrel.support.progress import track
 from exactrel.systems.counts import Longest, Marked, Runs, Zero
 

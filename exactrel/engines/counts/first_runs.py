@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 
 from exactrel.engines.counts.run_sums import product_seconds
-from exactrel.engines.counts.series import in_integers
 from exactrel.engines.counts.tallies import CountedRow
 from exactrel.engines.memory import refuse_if_large
-from exactrel.engines.rows import numbers_in, stretches_of
+from exactrel.engines.rows import in_integers, numbers_in, stretches_of
 from exactrel.support.progress import track
 from exactrel.systems.sources import Independent, Markov, Source
 

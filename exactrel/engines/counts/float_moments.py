@@ -12,7 +12,7 @@ from exactrel.arithmetic.probabilities import Probabilities
 from exactrel.engines.cost import MAX_SECONDS
 from exactrel.engines.counts import chains, mixing
 from exactrel.engines.counts.bands import BandWalk, in_extended
-from exactrel.engines.counts.tallies import CountedRow, in_balls
+from exactrel.engines.counts.tallies import CountedRow
 from exactrel.engines.floats.extended import IS_EXTENDED, LONG, extended_pairs
 from exactrel.engines.memory import refuse_if_large
 from exactrel.engines.rows import stretches_of
@@ -37,7 +37,7 @@ def by_powers(row: CountedRow) -> Moments | None:
     if seconds > min(MAX_SECONDS, 5e-6 * row.size * len(paths.table)):
         return None
     walk = BandWalk(paths.table, [0], 0, 1)
-    steps = [(n, walk.by_gain(source)) for n, source in stretches_of(row.lengths, row.sources)]
+    steps = [(n, walk.by_gain([source])[0]) for n, source in stretches_of(row.lengths, row.sources)]
     return _powered(steps, np.array(list(paths.ends[0].values())))
 
 
@@ -169,11 +169,11 @@ def _scan(factors: Any, inflow: Any, stride: int = 1) -> Any:
 
 
 def of_mixture(row: CountedRow, steady: Callable[[CountedRow], Any]) -> Moments:
-    """For one mixture. `steady` gives a row's mean and variance in balls."""
+    """For one mixture. `steady` gives a row's mean and variance."""
 
     @cache
     def at(sources: tuple[Source, ...]) -> Any:
-        return steady(replace(row, sources=tuple(in_balls(sources)), is_rounded=False))
+        return steady(replace(row, sources=sources))
 
     def averaged(share: Callable[[Any, Any], Any]) -> float:
         def laws(rows: list[tuple[Source, ...]]) -> Any:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exactrel.engines.cost import Plan, cheapest, refuse_if_slow
-from exactrel.engines.counts import binomials, chains, mixing
+from exactrel.engines.counts import binomials, chains, mixing, renewal
 from exactrel.engines.counts.bands import Band, BandWalk, product, product_seconds, tidied
 from exactrel.engines.counts.chains import ONE
 from exactrel.engines.counts.run_sums import RunSums
@@ -25,6 +25,10 @@ _BRIEF_SECONDS = 1e-3
 _FEW_SEGMENTS = 100
 _BATCH = 64
 _MOST_CHAINED = 200
+_MOST_BRIEF_STATES = 100
+_SHORT_RUN = 6
+_LONG_RUN = 500
+_USUAL_VALUES = 700
 _NARROW_BAND = 30
 _WIDE_BAND = 200
 _LEAST_ROUGH = 1e-13
@@ -69,23 +73,12 @@ class FloatLaw:
         return found
 
 
-def next_mark(row: CountedRow, marks: int, source: Source) -> float:
-    """That the row has just that many marks, and a further component from `source` is marked."""
-    walk = BandWalk(row.paths().table, [0], marks + 1, 1)
-    band = walk.run(stretches_of(row.lengths, row.sources))
-    if not 0 <= marks - band.low < len(band.terms):
-        return 0.0
-    return float(band.terms[marks - band.low, 0] @ walk.by_gain(source)[1].sum(1) / ONE)
-
-
 def float_law(
     row: CountedRow, cap: int, only: int | None = None, is_rough: bool = False
 ) -> FloatLaw:
     """Below `cap`. With `only`, it need be right just at that value, which is cap - 1. If it
     `is_rough`, chances far below _LEAST_ROUGH need not be."""
-    plan = plan_for(row, cap, only, is_rough)
-    refuse_if_slow(plan.seconds, "this count", ADVICE)
-    return plan.run()  # type: ignore[no-any-return]
+    return _run(plan_for(row, cap, only, is_rough))
 
 
 def plan_for(row: CountedRow, cap: int, only: int | None = None, is_rough: bool = False) -> Plan:
@@ -101,25 +94,52 @@ def plan_for(row: CountedRow, cap: int, only: int | None = None, is_rough: bool 
             2e-5 * len(row.lengths) + 2e-8 * row.size * len(row.lengths).bit_length(),
             partial(_of_many_marks, row, cap),
         )
+    span = row.span
+    if span * cap <= _MOST_BRIEF_STATES and not row.mixtures:
+        by_chain = _by_chain(row, cap)
+        if by_chain.seconds <= _BRIEF_SECONDS:
+            return Plan(by_chain.seconds, lambda: by_chain.run([row.sources])[0])
     plans = []
-    if row.is_uniform and isinstance(count, Runs):
+    # A long sum is not worth an estimate, which costs as much as a small count does.
+    is_summed = row.mixtures or span > _SHORT_RUN or only is not None
+    if row.is_uniform and isinstance(count, Runs) and is_summed:
         sums = RunSums(row)
         plans.append(Plan(sums.seconds_for_head(cap), partial(_by_sums, sums, cap)))
         # Even to list a large tally would take longer.
-        if plans[0].seconds < _BRIEF_SECONDS + 1e-5 * count.k:
+        if plans[0].seconds < min(_BRIEF_SECONDS + 1e-5 * span, renewal.SECONDS * cap):
             return plans[0]
     if row.mixtures:
         return cheapest([*plans, _mixed(row, cap, only)])
-    by_chain = _by_chain(row, cap)
-    plans.append(Plan(by_chain.seconds, lambda: by_chain.run([row.sources])[0]))
-    if by_chain.seconds <= _BRIEF_SECONDS:
-        return cheapest(plans)
-    by_bands = _by_bands(row, cap, only, is_rough)
-    if not only or len(row.lengths) >= _FEW_SEGMENTS:
-        return cheapest([*plans, by_bands])
-    # The estimate for bands errs low, and the more so the wider they may grow.
-    usual = min(cheapest(plans).seconds, by_bands.seconds * (20 if cap > _WIDE_BAND else 4))
-    return _by_saddle(Saddle(row, only), cheapest([*plans, by_bands]), usual, is_rough)
+
+    def by_tally() -> Plan:
+        by_chain, by_bands = _by_chain(row, cap), _by_bands(row, cap, only, is_rough)
+        others = [*plans, Plan(by_chain.seconds, lambda: by_chain.run([row.sources])[0])]
+        if not only or len(row.lengths) >= _FEW_SEGMENTS:
+            return cheapest([*others, by_bands])
+        # The estimate for bands errs low, and the more so the wider they may grow.
+        usual = min(cheapest(others).seconds, by_bands.seconds * (20 if cap > _WIDE_BAND else 4))
+        return _by_saddle(Saddle(row, only), cheapest([*others, by_bands]), usual, is_rough)
+
+    values = 1 if only is not None else min(cap, _USUAL_VALUES) + 2 * cap.bit_length()
+    if (values > 1 and span <= _SHORT_RUN) or not (gaps := renewal.renewal_of(row)):
+        return by_tally()
+
+    def by_renewal() -> FloatLaw:
+        try:
+            low, chances = gaps.law(cap) if only is None else (only - 1, gaps.around(only))
+        except renewal.UnsureError:
+            return _run(by_tally())
+        return FloatLaw(low, np.array(chances) * ONE)
+
+    is_listed = values > 1 and span < _LONG_RUN
+    return cheapest(
+        [Plan(renewal.SECONDS * values, by_renewal), *([by_tally()] if is_listed else plans)]
+    )
+
+
+def _run(plan: Plan) -> FloatLaw:
+    refuse_if_slow(plan.seconds, "this count", ADVICE)
+    return plan.run()  # type: ignore[no-any-return]
 
 
 def _by_saddle(saddle: Saddle, otherwise: Plan, usual: float, is_rough: bool) -> Plan:
@@ -130,8 +150,7 @@ def _by_saddle(saddle: Saddle, otherwise: Plan, usual: float, is_rough: bool) ->
     def run() -> FloatLaw:
         if found := saddle.around(negligible, may_transform=rest < usual):
             return FloatLaw(saddle.x - 1, np.array(found) * ONE)
-        refuse_if_slow(otherwise.seconds, "this count", ADVICE)
-        return otherwise.run()  # type: ignore[no-any-return]
+        return _run(otherwise)
 
     is_useful = 2 * searching < usual
     return Plan(searching + min(rest, otherwise.seconds), run) if is_useful else otherwise
@@ -204,30 +223,31 @@ def _banded(row: CountedRow, cap: int, is_rough: bool) -> FloatLaw:
 
 def _by_chain(row: CountedRow, cap: int) -> "_Batch":
     """With a state for each node and count, which suits a few of each."""
+    if row.span * cap >= _MOST_CHAINED or len(row.lengths) >= _FEW_SEGMENTS:
+        return _Batch(math.inf, list)  # type: ignore[arg-type]
     paths = row.paths()
-    walk, nodes = BandWalk(paths.table, [], cap, 1), len(paths.table)
+    nodes, starts = len(paths.table), list(paths.ends)
+    size = nodes * (cap + 1)
 
     def run(rows: list[tuple[Source, ...]]) -> list[FloatLaw]:
-        size = nodes * (cap + 1)
-        vectors = np.zeros((len(paths.ends), size))
-        vectors[range(len(paths.ends)), list(paths.ends)] = ONE
+        walk, counts = BandWalk(paths.table, [], cap, 1), np.arange(cap + 1)
+        vectors = np.zeros((len(starts), size))
+        vectors[range(len(starts)), starts] = ONE
         for alike in zip(*(stretches_of(row.lengths, each) for each in rows), strict=True):
-            by_gain = np.array([walk.by_gain(source) for _, source in alike])
             matrices = np.zeros((len(rows), cap + 1, nodes, cap + 1, nodes))
-            for count, gain in np.ndindex(cap + 1, by_gain.shape[1]):
-                matrices[:, count, :, min(count + gain, cap)] += by_gain[:, gain]
+            for gain, step in enumerate(walk.by_gain([s for _, s in alike]).swapaxes(0, 1)):
+                matrices[:, counts, :, np.minimum(counts + gain, cap)] += step
             vectors = chains.advanced(vectors, matrices.reshape(-1, size, size), alike[0][0])
-        bands = vectors.reshape(len(rows), -1, cap + 1, nodes).swapaxes(1, 2)
+        terms = vectors.reshape(len(rows), -1, cap + 1, nodes)
+        if not row.counted.circular:
+            closed = np.minimum(counts[:, None] + list(paths.ends[0].values()), cap).ravel()
+            return [FloatLaw(0, np.bincount(closed, each.ravel())) for each in terms]
         return [
-            _closed(replace(row, sources=sources), paths, Band(0, terms), cap)
-            for sources, terms in zip(rows, bands, strict=True)
+            _closed(replace(row, sources=sources), paths, Band(0, each.swapaxes(0, 1)), cap)
+            for sources, each in zip(rows, terms, strict=True)
         ]
 
-    each = (1e-4 + chains.seconds_to_advance(nodes * (cap + 1), n) for n in row.lengths)
-    return _Batch(
-        sum(each) if nodes * cap < _MOST_CHAINED and len(row.lengths) < _FEW_SEGMENTS else math.inf,
-        run,
-    )
+    return _Batch(sum(3e-5 + chains.seconds_to_advance(size, n) for n in row.lengths), run)
 
 
 class _Batch(NamedTuple):

@@ -2,23 +2,25 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from flint import arb
 
 from exactrel.engines.cost import Plan, cheapest, refuse_if_slow
 from exactrel.engines.counts import chains, first_runs, nearest_pole
 from exactrel.engines.counts.chains import ONE
 from exactrel.engines.counts.exact import ExactLaw, exact_law
+from exactrel.engines.counts.float_moments import of_mixture
 from exactrel.engines.counts.floats import ADVICE, FloatLaw, plan_for
+from exactrel.engines.counts.plain_runs import PlainRuns
+from exactrel.engines.counts.renewal import renewal_of
 from exactrel.engines.counts.run_sums import RunSums
-from exactrel.engines.counts.smooth_sums import smooth_sums
+from exactrel.engines.counts.smooth import TERMS_AN_OCTAVE, octaves, smooth_list, smooth_sums
 from exactrel.engines.counts.tallies import CountedRow
-from exactrel.engines.memory import refuse_if_large
 from exactrel.engines.rows import stretches_of
 from exactrel.support.progress import track
 from exactrel.systems.sources import BetaMixture
@@ -28,15 +30,14 @@ Split = tuple[Any, Any]
 
 _NEGLIGIBLE = 1e-14
 _BRIEF_SECONDS = 4e-4
-_TERMS_AN_OCTAVE = 50
 _FEW_SEGMENTS = 20
 _SHARED = 0.999
 _EXACT_SECONDS = 10
 _MOST_STEPPED = 3000
+_LONGEST_SUMMED = 300
+_LEAST_CHANCE = 1e-100
 _SURE_COMPLEMENT = 0.7
 """A chance up to this leaves its complement all its digits."""
-_FEW_RUNS = 4
-_FEW_TERMS = 34
 
 
 class LongestRun:
@@ -70,14 +71,27 @@ class LongestRun:
             return FloatLaw(last, np.array([ONE]))
         low = self._first(lambda k: self.split(k)[0] > 0, last) - 1
         high = self._first(lambda k: not self.split(k)[1] > 0, last)
-        refuse_if_slow(self._seconds(range(low, high), 24), "this count", ADVICE)
-        values = track(range(low, high), "thresholds", high - low)
-        weights = [*map(self.pmf, values), self.split(high)[1]]
-        return FloatLaw(low, np.array([float(each * ONE) for each in weights]))
+        self._check(low, high)
+
+        def chances(xs: Any) -> list[float]:
+            return [float(self.pmf(x)) for x in track(xs.tolist(), "thresholds", len(xs))]
+
+        # Past the pole, the sums gain a term wherever one more run fits.
+        kinks = (self._size // j + i for j in (1, 2, 3, 4) for i in (0, 1))
+        cuts = sorted({*octaves(low, high), *(k for k in kinks if low < k < high)})
+        is_known = high - 1 in self._known and (low + high) // 2 in self._known
+        weights = chances(np.arange(low, high)) if is_known else smooth_list(chances, cuts)
+        return FloatLaw(low, np.append(weights, float(self.split(high)[1])) * ONE)
 
     def moments(self) -> tuple[float, float]:
         """Summed outwards from the median, so that the variance needs no large subtraction."""
-        size = self._size
+        size, urn = self._size, self._urn
+        # A ring that is almost surely all marked has too small a variance for plain sums.
+        if urn and (urn.plain * size * 1000 > urn.marked or not self._row.counted.circular):
+            if self._plain:
+                return self._plain.moments()
+            if urn.growth and size > _LONGEST_SUMMED:
+                return of_mixture(self._row, _plain_moments)
         self._find_many(size, is_listed=False)
         centre = self._first(lambda k: self.split(k)[1] < 0.5, size + 1) - 1
         floor = _NEGLIGIBLE * float(self.split(centre)[0] + self.split(centre + 1)[1])
@@ -87,21 +101,23 @@ class LongestRun:
         mixed = (i for i, source in enumerate(self._row.sources) if isinstance(source, BetaMixture))
         if not any(urn.alone(0, urn.draws) * size**2 > floor for urn in map(self._row.urn, mixed)):
             high = self._first(lambda k: not self.split(k)[1] * self._reach(k) > floor, high)
-        octaves = (
-            range(max(low, 1 << bit), min(high, 2 << bit)) for bit in range(high.bit_length())
-        )
-        seconds = sum(self._seconds(ks[:: 1 + len(ks) // _TERMS_AN_OCTAVE], 1) for ks in octaves)
-        refuse_if_slow(seconds, "this count", ADVICE)
+        self._check(low, high)
         # Each k stands for the step from k - 1 to k.
         short, beyond = (
-            smooth_sums(partial(self._sides, side), ks, centre + 0.5, floor)
-            for side, ks in enumerate((range(low, centre + 1), range(centre + 1, high)))
+            smooth_sums(partial(self._sides, side), ends, centre + 0.5, floor)
+            for side, ends in enumerate(((low, centre + 1), (centre + 1, high)))
         )
         shift = beyond[0] - short[0]
         return centre + shift, 2 * (beyond[1] - short[1]) - shift**2
 
-    def _sides(self, side: int, ks: Sequence[int]) -> list[float]:
-        return [float(self.split(k)[side]) for k in track(ks, "thresholds", None)]
+    def _sides(self, side: int, ks: Any) -> list[float]:
+        return [float(self.split(k)[side]) for k in track(ks.tolist(), "thresholds", None)]
+
+    @cached_property
+    def _plain(self) -> PlainRuns | None:
+        urn = self._urn
+        is_plain = urn and not urn.growth and float(min(urn.plain, urn.marked)) > _LEAST_CHANCE
+        return PlainRuns(self._row) if is_plain else None
 
     @cached_property
     def _exact(self) -> ExactLaw | None:
@@ -124,10 +140,12 @@ class LongestRun:
             low, high = high, high + 1 + high // 3
         return bisect_left(range(last), True, low, min(high, last), key=lambda k: bool(holds(k)))
 
-    def _seconds(self, ks: range, samples: int) -> float:
-        stride = 1 + len(ks) // samples
-        unknown = (k for k in ks[stride // 2 :: stride] if k not in self._known)
-        return sum(self._plan(k).seconds for k in unknown) * stride
+    def _check(self, low: int, high: int) -> None:
+        seconds = 0.0
+        for start, stop in pairwise(octaves(low, high)):
+            if start < stop and (k := (start + stop) // 2) not in self._known:
+                seconds += self._plan(k).seconds * min(stop - start, 2 * TERMS_AN_OCTAVE)
+        refuse_if_slow(seconds, "this count", ADVICE)
 
     def _plan(self, k: int) -> Plan:
         if bits := self._pole.bits_for(k):
@@ -151,8 +169,9 @@ class LongestRun:
             above = self._reliability(k, True)
             return 1 - above if above < _SURE_COMPLEMENT else self._reliability(k, False), above
 
-        if row.remembers and (row.counted.circular or row.mixtures):
-            return (plan := plan_for(row, 1))._replace(run=by_bands)
+        if row.remembers and (row.counted.circular or row.mixtures or renewal_of(row)):
+            plan = plan_for(row, 1, 0)
+            return cheapest([*plans, plan._replace(run=by_bands)])
         each = 5e-3 + len(row.lengths) * (1e-6 + min(k, self._size / len(row.lengths)) * 2e-5)
         each += 1e-9 * k**3 * row.remembers
         if row.mixtures:
@@ -197,13 +216,13 @@ class LongestRun:
         row, urn, last = self._row, self._urn, min(last, self._size)
         if row.mixtures or last < 8:
             return
-        if urn and 0 < urn.marked < 1:
+        if self._plain:
             # The difference of neighbours loses the digits that they share.
-            if urn.plain * 50 < 1 and (is_listed or self._size > _MOST_STEPPED):
-                return
-            found: Iterable[tuple[int, float]] = _few_runs(
-                urn, last, row.counted.circular, is_listed
-            )
+            if urn and urn.plain * 50 >= 1:
+                ks = np.arange(1, min(last + 1, self._plain.reach(800)))
+                *sides, is_sure = self._plain.splits(ks)
+                splits = zip(*(side[is_sure].tolist() for side in sides), strict=True)
+                self._known = dict(zip(ks[is_sure].tolist(), splits, strict=True)) | self._known
         elif self._size <= max(_MOST_STEPPED, 10 * len(row.lengths)) and (
             is_listed or len(row.lengths) > _FEW_SEGMENTS
         ):
@@ -211,39 +230,13 @@ class LongestRun:
             last = min(last, int((760 if is_listed else 60) / fall) + 2)
             if first_runs.seconds_for(row, last) > 20:
                 return
-            found = enumerate(first_runs.reached(row, last)[0], 1)
-        else:
-            return
-        # A moment can bear a complement's error, unless nearly all rows are wholly marked.
-        is_bearable = not is_listed and urn and urn.plain * self._size * 20 > 1
-        for k, above in found:
-            if is_bearable or above < _SURE_COMPLEMENT:
-                self._known.setdefault(k, (1 - above, above))
+            for k, above in enumerate(first_runs.reached(row, last)[0], 1):
+                if above < _SURE_COMPLEMENT:
+                    self._known.setdefault(k, (1 - above, above))
 
 
-def _few_runs(urn: Any, last: int, is_ring: bool, is_listed: bool) -> Iterable[tuple[int, float]]:
-    """The sums of `RunSums`, for the k that have few runs on average and so cancel little."""
-    n, p, fall = urn.draws, float(urn.plain), -arb(urn.marked).log()
-    if not 1e-300 < fall < 700:
-        return []
-    first = int(max(math.log(n * p / _FEW_RUNS), 0) / float(fall)) + 1
-    last = min(last, first + int((800 if is_listed else 60) / float(fall)))
-    refuse_if_large(300 * (last - first), "this count", ADVICE)
-    ks = np.arange(min(first, last + 1), last + 1)
-    # The product with k is exact for the first half of the logarithm's digits.
-    head = float(np.float32(float(fall)))
-    root = np.exp(-head * ks / 2) * np.exp(-float(fall - head) * ks / 2)
-    above = np.zeros(len(ks))
-    for j in range(_FEW_TERMS, 0, -1):
-        matters = (n * p * root * root) ** (j - 1) > 1e-17 * math.factorial(j - 1)
-        if not len(used := ks[: np.count_nonzero(matters & (j * ks <= n))]):
-            continue
-        free, run = (n - j * used).astype(float), root[: len(used)]
-        term = (
-            n * p / j * (free >= j) if is_ring else (1 + p * (free - j + 1) / j) * (free >= j - 1)
-        )
-        for i in range(1, j):
-            term = term * (free - i + (not is_ring)) * p / i * run * run
-        above[: len(used)] = term * run * run - above[: len(used)]
-    above += float(arb(urn.marked) ** n) * is_ring
-    return zip(ks.tolist(), above.tolist(), strict=True)
+def _plain_moments(row: CountedRow) -> tuple[float, float]:
+    urn = row.urn()
+    if float(min(urn.plain, urn.marked)) > _LEAST_CHANCE:
+        return PlainRuns(row).moments()
+    return row.size * float(urn.marked), 0.0

@@ -18,8 +18,6 @@ from flint import arb
 
 from exactrel.arithmetic.enclosure import precision
 from exactrel.engines.counts.tallies import CountedRow
-from exactrel.engines.rows import total
-from exactrel.systems.sources import Independent, Markov
 
 _SECONDS = 1e-4
 _BITS = 80
@@ -45,20 +43,9 @@ class _Pole(NamedTuple):
 class NearestPole:
     def __init__(self, row: CountedRow) -> None:
         self._lengths, self._is_ring = row.lengths, row.counted.circular
-        self._sides: list[list[Any]] = []
         self.seconds = _SECONDS * len(row.lengths)
-        if row.mixtures or (row.remembers and row.states > 2):
-            return
-        if min(row.lengths) < _BITS:
-            return
-        for source in row.sources:
-            if isinstance(source, Markov):
-                rows: Any = source.start, *source.rows[:: -1 if row.counted.good else 1]
-            else:
-                assert isinstance(source, Independent)
-                rows = [source.chances] * 3
-            marks = (total(x for state, x in enumerate(r) if state in row.marked) for r in rows)
-            self._sides.append([x for marked in marks for x in (1 - marked, marked)])
+        sides = list(map(row.sides, range(len(row.lengths)))) if min(row.lengths) >= _BITS else []
+        self._sides: list[Any] = sides if all(sides) else []
         self._floats = [list(map(float, sides)) for sides in self._sides]
 
     def bits_for(self, k: int) -> int | None:

@@ -125,7 +125,7 @@ class Saddle:
     @cached_property
     def _steps(self) -> list[_Factor]:
         walk = self._walk(0)
-        steps = (_Factor(Band(0, walk.by_gain(s) * ONE), n) for n, s in self._stretches if n)
+        steps = (_Factor(Band(0, walk.by_gain([s])[0] * ONE), n) for n, s in self._stretches if n)
         return [*steps, self._closing]
 
     def _blocks(self, floor: float) -> list[_Factor]:

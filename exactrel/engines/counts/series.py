@@ -2,28 +2,20 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import reduce
 from typing import Any
 
-from flint import arb_mat, arb_poly, ctx, fmpq, fmpz, fmpz_mat, fmpz_poly
+from flint import arb_mat, arb_poly, ctx, fmpz, fmpz_mat, fmpz_poly
 
 from exactrel.arithmetic.rings import RATIONALS
 from exactrel.engines.cost import Costs, Route, cheapest_route, refuse_if_slow
 from exactrel.engines.machine import DROPPED, Moves
 from exactrel.engines.memory import COPIES_IN_A_WALK, refuse_if_large
-from exactrel.engines.rows import Stretch, Table, advice, letters_of, numbers_in, total
+from exactrel.engines.rows import Stretch, Table, advice, in_integers, letters_of, numbers_in, total
 from exactrel.engines.transfer import Segment, Vector, cross
 from exactrel.support.progress import track
 
 _WRAPPED_OPERATION = 6e-7
 _MOST_LAYERS = 12
-
-
-def in_integers(values: Iterable[Any]) -> tuple[list[fmpz], fmpz]:
-    """Numerators, and their common denominator."""
-    rationals = list(map(fmpq, values))
-    unit = reduce(fmpz.lcm, (each.q for each in rationals), fmpz(1))
-    return [each.p * (unit // each.q) for each in rationals], unit
 
 
 class _Cut:

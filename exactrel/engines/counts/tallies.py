@@ -18,7 +18,7 @@ from exactrel.engines.rows import Table, carry, numbers_in, remembers, stretches
 from exactrel.systems.automata import Automaton
 from exactrel.systems.counts import Marked, Occurrences, Runs, Zero
 from exactrel.systems.exploring import explore
-from exactrel.systems.sources import BetaMixture, Independent, Source
+from exactrel.systems.sources import BetaMixture, Independent, Markov, Source
 from exactrel.systems.system import Counted
 
 
@@ -89,13 +89,35 @@ class CountedRow:
         count = self.counted.count
         return count.k if isinstance(count, Runs) and count.convention != "overlapping" else 1
 
+    @property
+    def span(self) -> int:
+        """About the states of its tally, which may be too many to list."""
+        count = self.counted.count
+        return len(count.word) if isinstance(count, Occurrences) else getattr(count, "k", 1)
+
     def urn(self, segment: int = 0) -> Urn:
         return Urn(self.sources[segment], self.marked, self.lengths[segment], self.is_exact)
+
+    def sides(self, segment: int) -> list[Any] | None:
+        """The chances of no mark and of a mark: first, after no mark, and after a mark. None for a
+        mixture, or a chain of more than two states."""
+        rows: Any
+        if isinstance(source := self.sources[segment], Independent):
+            rows = [source.chances] * 3
+        elif isinstance(source, Markov) and self.states == 2:
+            rows = source.start, *source.rows[:: -1 if self.counted.good else 1]
+        else:
+            return None
+        marks = (total(x for state, x in enumerate(r) if state in self.marked) for r in rows)
+        return [x for marked in marks for x in (1 - marked, marked)]
 
     def reaching_run(self, k: int) -> "CountedRow":
         """A count that is 0 just if the longest run is under k."""
         counted = replace(self.counted, count=Runs(k, "at_least"))
         return replace(self, counted=_plainest(counted, self.size))
+
+    def in_balls(self) -> "CountedRow":
+        return replace(self, sources=tuple(in_balls(self.sources)), is_rounded=False)
 
     def all_marked(self) -> Any:
         moves = tuple((0 if digit in self.marked else DROPPED,) for digit in range(self.states))

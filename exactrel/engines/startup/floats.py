@@ -6,7 +6,7 @@ No state is kept for runs: those that are open are a sliding sum of the rows tha
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import count, islice
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from flint import arb
 from exactrel.arithmetic.enclosure import precision
 from exactrel.engines.counts.bands import in_extended
 from exactrel.engines.counts.chains import ONE
+from exactrel.engines.counts.urn import Urn
 from exactrel.engines.floats.extended import LONG
 from exactrel.engines.memory import refuse_if_large
 from exactrel.engines.rows import stretches_of
@@ -22,7 +23,7 @@ from exactrel.engines.startup.stages import ADVICE, last_stage
 from exactrel.engines.waits.laws import of_total
 from exactrel.support.progress import track
 from exactrel.systems.plan import Plan
-from exactrel.systems.sources import Markov, Source
+from exactrel.systems.sources import BetaMixture, Markov, Source
 
 _LOST = ONE * 1e-170 * 1e-170
 _NEGLIGIBLE = 1e-18
@@ -74,6 +75,9 @@ class _OpenRuns:
 class FloatWalk:
     """For steady sources of two states. With several units they must be independent.
 
+    A lone mixture will do too. The walk then counts rows, as those with the same total are equally
+    likely.
+
     It goes up to the horizon, or with none until the test has almost surely stopped.
     """
 
@@ -87,11 +91,16 @@ class FloatWalk:
             plan = Plan(plan.kf, plan.kcf, plan.ks, plan.kcs, plan.units, tie)
         self._horizon, self._stretches = horizon, stretches_of([*lengths, _ENDLESS], sources)
         self._most = min(horizon or _ENDLESS, last_stage(plan) or _ENDLESS)
-        if plan.kf and (least := min(float(q) for _, q in self._rows(sources[-1]))):
+        self._mixture = sources[0] if isinstance(sources[0], BetaMixture) else None
+        if (
+            plan.kf
+            and not self._mixture
+            and (least := min(float(q) for _, q in self._rows(sources[-1])))
+        ):
             # The chance to outlast this underflows.
             enough = (plan.kf + 40 * plan.kf**0.5 + 800) / (least * plan.units)
             self._most = int(min(self._most, sum(lengths) + 2 + enough))
-        self._plan = plan = _within(plan, self._most)
+        self._plan = plan = _within(plan, self._most, bool(self._mixture))
         is_plain = len(self._stretches) == plan.units == 1 and not (plan.kcs or plan.kcf)
         self._is_binomial = is_plain and bool(plan.ks) and all(self._rows(sources[-1])[0])
 
@@ -99,6 +108,11 @@ class FloatWalk:
         plan, stages = self._plan, self._most if self._most < _ENDLESS else math.inf
         if self._is_binomial:
             return 1e-3 + 2e-7 * stages
+        if self._mixture:
+            failures = min(plan.kf or stages, stages / 2)
+            rows = failures * (1 + math.log(stages / failures)) if plan.kf else math.inf
+            if not rows < np.log(np.finfo(LONG).max / ONE) - 100:
+                return math.inf
         mixing = plan.units * (plan.units > 1) * 3e-9
         return 5e-4 + stages * (2.5e-5 + (plan.kf or 1) * (8e-8 + mixing))
 
@@ -123,6 +137,8 @@ class FloatWalk:
 
     def _rows(self, source: Any) -> list[tuple[Any, Any]]:
         """The chances of success and failure, after a success and after a failure."""
+        if self._mixture:
+            return [(1, 1)] * 2
         rows = source.rows if isinstance(source, Markov) else [source.chances] * 2
         return [
             (q, p) if self._is_mirrored else (p, q) for p, q in rows[:: 1 - 2 * self._is_mirrored]
@@ -130,12 +146,14 @@ class FloatWalk:
 
     def _binomial(self) -> Any:
         """With just two totals, each side is a negative binomial law."""
-        (p, q), ks, kf = self._rows(self._stretches[0][1])[0], self._plan.ks, self._plan.kf
+        source, ks, kf = self._stretches[0][1], self._plan.ks, self._plan.kf
         assert ks
         assert kf
         with precision(192):
-            found = of_total(ks, q, p, ks + kf - 1, 0)
-            other = of_total(kf, p, q, ks + kf - 1, 0)
+            found, other = (
+                of_total(k, Urn(source, {side ^ self._is_mirrored}, 0, False), ks + kf - 1, 0)
+                for side, k in enumerate((ks, kf))
+            )
         found[:, 1] = other[:, 0]
         found[:, 2] += other[:, 2]
         return found
@@ -147,9 +165,9 @@ class FloatWalk:
         sides = [side for side, has in enumerate((plan.ks or plan.kcs, plan.kf or plan.kcf)) if has]
         walk, parts, done = track(self._walk(), "stages", most), [], 0
         while True:
-            count = min(32 + done // 8, most - done)
-            parts.append(np.array(list(islice(walk, count)), LONG))
-            done, running = done + count, parts[-1][-1, 2]
+            more = min(32 + done // 8, most - done)
+            parts.append(np.array(list(islice(walk, more)), LONG))
+            done, running = done + more, parts[-1][-1, 2]
             if running <= _LOST or done == most:
                 break
             if horizon is None:
@@ -169,35 +187,54 @@ class FloatWalk:
         # By failure total: the rows that end in all successes, in all failures, and in neither.
         succeeded, failed, mixed = np.zeros((3, width), LONG)
         mixed[0], stage, fewest = ONE, 0, 0
+        weights = self._mixture and _row_chances(self._mixture, self._is_mirrored, width + 1)
+
+        def chance(rows: Any, first: int = 0, stop: int | None = None) -> Any:
+            part = rows[first:stop]
+            return part @ each[first : first + len(part)] if weights else part.sum()
+
         for length, source in self._stretches:
             (p, q), (p_after_fail, q_after_fail) = (
                 [in_extended(each) ** units for each in row] for row in self._rows(source)
             )
             mixes = _mixes(units, *self._rows(source)[0], shift)
             for _ in range(length):
+                each = next(weights) if weights else None
                 stage, begun = stage + 1, np.zeros(width + shift, LONG)
                 begun[shift:], others = (succeeded + mixed) * q, (failed + mixed) * p_after_fail
                 mixed = np.convolve(succeeded + failed + mixed, mixes) if units > 1 else mixed * 0
                 succeeded, success_run = success_runs.advanced(others, succeeded, p)
                 failed, failure_run = failure_runs.advanced(begun, failed, q_after_fail)
-                accept = success_run[fewest:].sum()
-                reject = failure_run.sum() + failed[width:].sum()
+                accept = chance(success_run, fewest)
+                reject = chance(failure_run) + chance(failed, width)
                 # A row with fewer failures than this has had ks successes.
                 earlier, fewest = fewest, max(units * stage - (plan.ks or _ENDLESS) + 1, 0)
-                accept += succeeded[earlier:fewest].sum()
+                accept += chance(succeeded, earlier, fewest)
                 if units > 1:
                     edge = min(fewest, width) if plan.tie == "reject" else fewest
                     accept += mixed[:edge].sum()
                     reject += mixed[max(edge, width) :].sum()
                 succeeded[:fewest] = mixed[:fewest] = 0
                 failed, mixed = failed[:width], mixed[:width]
-                yield accept, reject, (succeeded + failed + mixed).sum()
+                yield accept, reject, chance(succeeded + failed + mixed)
 
 
-def _within(plan: Plan, stages: int) -> Plan:
+def _row_chances(mixture: BetaMixture, is_mirrored: bool, width: int) -> Iterator[Any]:
+    """After stage 1, 2, …, the chance of one given row with each number of failures."""
+    a, b = map(in_extended, (mixture.a, mixture.b)[:: -1 if is_mirrored else 1])
+    found, failures = np.eye(1, width, dtype=LONG)[0], np.arange(width)
+    for done in count():
+        found, before = found * ((a + (done - failures)) / (a + b + done)), found
+        if done + 1 < width:
+            found[done + 1] = before[done] * (b + done) / (a + b + done)
+        yield found
+
+
+def _within(plan: Plan, stages: int, keeps_totals: bool) -> Plan:
     """Without what decides nothing in that many stages. The smaller total is kf."""
     reach, kf = stages * plan.units, plan.kf or _ENDLESS
-    totals = (plan.ks and min(plan.ks, reach + 1), plan.kf) if kf <= reach else (None, None)
+    has_totals = kf <= reach or keeps_totals
+    totals = [k and min(k, reach + 1) if has_totals else None for k in (plan.ks, plan.kf)]
     kcs, kcf = (
         run if run and run <= stages and run * plan.units < (total or _ENDLESS) else None
         for run, total in zip((plan.kcs, plan.kcf), totals, strict=True)

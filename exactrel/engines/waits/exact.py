@@ -2,16 +2,15 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 from itertools import count
 
 from flint import fmpz
 
 from exactrel.arithmetic.rational import from_lowest_terms
-from exactrel.engines.counts.series import in_integers
-from exactrel.engines.rows import Stretch, Table, letters_of
-from exactrel.engines.transfer import Vector, step
+from exactrel.engines.machine import DROPPED
+from exactrel.engines.rows import Stretch, Table, in_integers, letters_of
 from exactrel.support.progress import track
 
 _LONG_BITS = 1500
@@ -48,16 +47,32 @@ def listed(stops: Stops, horizon: int, base: int, are_tails: bool) -> list[Fract
     return found
 
 
-def by_chain(table: Table, stopped: Sequence[int], stretches: Sequence[Stretch]) -> Stops:
+def by_chain(table: Table, stopped: Collection[int], stretches: Sequence[Stretch]) -> Stops:
     """`stopped` are the nodes at which it has just done so."""
-    vector: Vector = {0: 1}
+    vector = [1] + [0] * (len(table) - 1)
+    is_stopped = [node in stopped for node in range(len(table))]
     for length, source in stretches:
         moves, chances = letters_of(table, source)
         whole, unit = in_integers(chances)
-        weights, scale = list(map(int, whole)), int(unit)
+        # Most nodes have one way in, and so need no sum. Those who stop are summed first.
+        firsts, others, stops, scale = [(0, 0)] * len(table), [], [], int(unit)
+        for move, weight in zip(moves, map(int, whole), strict=True):
+            stops.append(
+                ([n for n, to in enumerate(move) if to != DROPPED and is_stopped[to]], weight)
+            )
+            for node, target in enumerate(move):
+                if target == DROPPED or is_stopped[target]:
+                    continue
+                if firsts[target][1]:
+                    others.append((target, node, weight))
+                else:
+                    firsts[target] = node, weight
         for _ in range(length):
-            vector = step(moves, vector, weights)
-            yield sum([vector.pop(node, 0) for node in stopped]), scale
+            at = vector.__getitem__
+            yield sum([sum(map(at, nodes)) * weight for nodes, weight in stops if nodes]), scale
+            vector = [at(node) if weight == 1 else at(node) * weight for node, weight in firsts]
+            for target, node, weight in others:
+                vector[target] += at(node) if weight == 1 else at(node) * weight
 
 
 def of_total(k: int, plain: int, marked: int) -> Stops:

@@ -1,27 +1,56 @@
-"""The waits in floats that need no chain: for a total and for a run, in independent trials."""
+"""The waits in floats that need no state for each mark: for a total, and for a run."""
 
+from collections.abc import Collection
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from flint import arb
 
+from exactrel.engines.counts.bands import BandWalk
 from exactrel.engines.counts.binomials import by_ratios, sums_from_the_end
 from exactrel.engines.counts.chains import ONE
+from exactrel.engines.counts.urn import Urn
+from exactrel.engines.rows import Stretch
+from exactrel.engines.stopping import Course
 
 
-def of_total(k: int, plain: Any, marked: Any, horizon: int, beyond: float) -> Any:
-    """As `FloatCourse.stages` gives it. `beyond` is the chance of running on."""
+def of_total(k: int, urn: Urn, horizon: int, beyond: float | None) -> Any:
+    """As `FloatCourse.stages` gives it. The last column needs the chance of running on `beyond`."""
 
     def at(n: int) -> arb:
         ways = arb.fac_ui(n - 1) / (arb.fac_ui(k - 1) * arb.fac_ui(n - k))
-        return ways * arb(marked) ** k * arb(plain) ** (n - k)
+        return ways * urn.alone(n - k, k)
 
-    found, p = np.zeros((horizon, 3)), float(plain)
-    if k <= horizon:
-        found[k - 1 :, 0] = by_ratios(at, lambda n: (n * p, n - k + 1), k, horizon)
-    found[:, 2] = sums_from_the_end(np.append(found[1:, 0], beyond * ONE))
-    return np.minimum(found / ONE, 1)
+    def ratios(n: Any) -> tuple[Any, Any]:
+        return (n * (p + (n - k)), (n - k + 1) * (p + q + n)) if urn.growth else (n * p, n - k + 1)
+
+    found, p, q = np.zeros((3, horizon)), float(urn.plain), float(urn.marked)
+    first, last = k, horizon
+    if not urn.growth and q > 1e-200:
+        # Bernstein's inequality puts the rest far below the least float.
+        reach = 40 * k**0.5
+        first, last = max(k, int((k - reach) / q)), int(min(horizon, (k + reach + 1600) / q))
+    if first <= last:
+        found[0, first - 1 : last] = np.minimum(by_ratios(at, ratios, first, last) / ONE, 1)
+    if beyond is not None:
+        found[2] = np.minimum(sums_from_the_end(np.append(found[0, 1:], beyond)), 1)
+    return found.T
+
+
+def last_of_total(
+    course: Course, k: int, marked: Collection[int], stretches: list[Stretch]
+) -> float:
+    """That the last stage is the first with k marks in all, or at which the course stops."""
+    *earlier, (length, source) = stretches
+    table, outcomes = course.staying(marked)
+    walk, is_running = BandWalk(table, [0], k, 1), np.array(outcomes) == "running"
+    low, terms = walk.run([*earlier, (length - 1, source)])
+    weights, step = terms[: max(k - low, 0), 0] * is_running, walk.by_gain([source])[0]
+    found = weights.sum(0) @ step.sum(0) @ ~is_running
+    if len(weights) == k - low > 0:
+        found += weights[-1] @ step[1:].sum(0) @ is_running
+    return float(found / ONE)
 
 
 def of_run(k: int, plain: Any, marked: Any, horizon: int) -> Any:
