@@ -21,23 +21,25 @@ def blocks_between(edges: Sequence[Edge], terminals: frozenset[int]) -> list[Blo
     path = [(root, -1, 0, iter(near[root]))]
     while path:
         vertex, entry, start, onward = path[-1]
-        if step := next(onward, None):
-            other, index = step
+        for other, index in onward:
             if other not in depths:
                 depths[other] = highest[other] = len(path)
                 path.append((other, index, len(passed), iter(near[other])))
                 passed.append(index)
-            elif index != entry and depths[other] < depths[vertex]:
+                break
+            if index != entry and depths[other] < depths[vertex]:
                 highest[vertex] = min(highest[vertex], depths[other])
                 passed.append(index)
-            continue
-        path.pop()
-        parent = path[-1][0] if path else root
-        highest[parent] = min(highest[parent], highest[vertex])
-        if path and highest[vertex] >= depths[parent]:
-            block = sorted(passed[start:])
-            del passed[start:]
-            if inside := needed.intersection(v for each in block for v in edges[each]) - {parent}:
-                needed.add(parent)
-                blocks.append((block, frozenset(inside | {parent})))
+        else:
+            path.pop()
+            parent = path[-1][0] if path else root
+            if highest[vertex] < depths[parent]:
+                highest[parent] = min(highest[parent], highest[vertex])
+            elif path:
+                block = sorted(passed[start:])
+                del passed[start:]
+                inside = [v for each in block for v in edges[each] if v in needed and v != parent]
+                if inside:
+                    needed.add(parent)
+                    blocks.append((block, frozenset([parent, *inside])))
     return blocks if terminals <= depths.keys() else None

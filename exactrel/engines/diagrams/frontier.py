@@ -13,7 +13,7 @@ import numpy as np
 
 from exactrel.engines.diagrams.blocks import blocks_between
 from exactrel.engines.diagrams.edge_order import Edge, edge_order
-from exactrel.engines.diagrams.graphs import Diagram, Graph, Layered, chain, check_events
+from exactrel.engines.diagrams.graphs import Diagram, Graph, Layered, check_events
 from exactrel.engines.diagrams.numbering import distinct
 from exactrel.engines.memory import usable_bytes
 from exactrel.support.errors import LimitError
@@ -75,7 +75,8 @@ def network_diagram(network: Network) -> Diagram:
                 break
         graphs.append(Layered(order, layers))
     if len(blocks) > 1 or not graphs:
-        graphs.append(chain("or", variables))
+        in_series = [([2], [_PARTED])] * (len(variables) - 1) + [([_JOINED], [_PARTED])]
+        graphs.append(Layered(variables, in_series))
     return Diagram(network.size, tuple(graphs))
 
 
