@@ -37,20 +37,15 @@ class Passes:
     def backwards(self, pairs: Sequence[Pair], one: Any) -> Iterator[Pair]:
         """From the last component to the first, the chance of a wanted end by each crossing."""
         zero = one - one
-        for arrival, onward in self._meetings(pairs, one):
+        for arrival, onward in self.meetings(pairs, one):
             first, second = (
                 sum([weight * onward[crossing[state]] for state, weight in arrival.items()], zero)
                 for crossing in self.crossings
             )
             yield first, second
 
-    def differences(self, pairs: Sequence[Pair], one: Any) -> Iterator[Any]:
-        """The second of those chances less the first."""
-        zero, (up, down) = one - one, self.crossings
-        for arrival, onward in self._meetings(pairs, one):
-            yield sum([w * (onward[down[s]] - onward[up[s]]) for s, w in arrival.items()], zero)
-
-    def _meetings(self, pairs: Sequence[Pair], one: Any) -> Iterator[tuple[Vector, list[Any]]]:
+    def meetings(self, pairs: Sequence[Pair], one: Any) -> Iterator[tuple[Vector, list[Any]]]:
+        """In the same order, the head's weights before each and the tail's after it."""
         onward = [one if each else one - one for each in self.wanted]
         back = step_back(self.tail)
         arrivals = last_first(partial(step, self.head.moves), {0: one}, pairs, len(self.head))

@@ -29,14 +29,12 @@ def relabelled(inner: Automaton, label: Callable[[Any], Any]) -> Automaton:
 
 def either(left: Automaton, right: Automaton) -> Automaton:
     def step(state: tuple[Hashable, Hashable], marked: bool) -> Hashable:
-        pair = left.next(state[0], marked), right.next(state[1], marked)
-        return FOUND if FOUND in pair else pair
+        first = left.step(state[0], marked)
+        second = FOUND if first is FOUND else right.step(state[1], marked)
+        return FOUND if second is FOUND else (first, second)
 
-    return Automaton(
-        (left.start, right.start),
-        step,
-        lambda pair: left.accepts(pair[0]) or right.accepts(pair[1]),
-    )
+    start = FOUND if FOUND in (left.start, right.start) else (left.start, right.start)
+    return Automaton(start, step, lambda at: left.found_at_end(at[0]) or right.found_at_end(at[1]))
 
 
 def both(left: Automaton, right: Automaton) -> Automaton:

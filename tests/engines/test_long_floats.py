@@ -38,12 +38,11 @@ def both_sides(pattern, lengths, p, **shape):
 @pytest.mark.parametrize(
     "pattern", ["window(2, 40)", "two_runs(9, 30) & last()", "block(1, 2, 30)"]
 )
-def test_a_leap_is_a_power_of_the_step(pattern, remembers, monkeypatch):
-    monkeypatch.setattr(leaps, "_NODES_A_HUB", 1)
+def test_a_leap_is_a_power_of_the_step(pattern, remembers):
     chain = chain_for(read_system(pattern), None, 2, remembers)
     weights = np.array([0.25, 0.75, 0, 1, 1] if remembers else [0.125, 0.875, 1], np.longdouble)
     step = csr_array((weights[chain.codes], (chain.ends, chain.starts)), (len(chain),) * 2)
-    leap = leaps.leap_for(step, 10**6, np.inf)
+    leap = leaps.leap_for(step, 10**6, 1, np.inf)
     expected = close(floats(np.linalg.matrix_power(step.toarray().astype(float), leap.span)))
     assert floats(leap.toarray()) == expected
     assert floats(leap.astype(float).toarray()) == expected

@@ -12,6 +12,8 @@ from exactrel.engines.machine import Machine, machine_for
 from exactrel.systems.patterns import Window
 from exactrel.systems.system import System
 
+_NODES_A_HUB = 40
+
 
 @dataclass(frozen=True)
 class Chain:
@@ -46,6 +48,11 @@ class Chain:
         numbers, edges = is_kept.cumsum() - 1, is_kept[self.starts]
         starts, ends = numbers[self.starts[edges]], numbers[self.ends[edges]]
         return Chain(starts, ends, self.codes[edges], self.works[is_kept])
+
+    @cached_property
+    def is_thin(self) -> bool:
+        """Whether nearly every node has just one way in."""
+        return bool(np.count_nonzero(np.bincount(self.ends) != 1) * _NODES_A_HUB <= len(self))
 
     def at_start(self, count: int = 1) -> Array:
         vectors = np.zeros((count, len(self)), LONG)

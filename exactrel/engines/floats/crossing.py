@@ -23,6 +23,7 @@ from exactrel.support.progress import track
 
 _ENTRIES_AT_ONCE = 1 << 16
 _STEPS_BETWEEN_SCALINGS = 1000
+_LEAPS_GAIN = 10
 _WORTH_SCALING = 25
 _WORTH_GATHERING = 300
 """In nodes."""
@@ -39,6 +40,7 @@ def chance_by_chain(
 
     def found(weights: Array, is_plain: bool) -> Array:
         points, alone = weights.shape[1], seconds_alone(size, lengths, memory)
+        alone /= _LEAPS_GAIN if points > 1 and memory and chain.is_thin else 1
         together = seconds_together(size, lengths, points) * (1 if is_plain else 2 + size)
         if points > 1:
             refuse_if_slow(min(together, points * alone), "this request", powers.ADVICE)

@@ -12,7 +12,6 @@ from scipy.sparse import csr_array
 
 from exactrel.engines.floats.extended import LONG, SECONDS, Array
 
-_NODES_A_HUB = 60
 _MOST_ENTRIES = 2e7
 _DENSE_GAIN = 5
 """For an entry of plain floats."""
@@ -28,10 +27,10 @@ class Leap:
     places: Array
     factors: Array
 
-    @property
-    def nnz(self) -> int:
-        """As many as cost the same."""
-        return int(self.hubs.size) + len(self.places)
+    def entries(self, is_plain: bool, columns: int) -> float:
+        """Those of a sparse matrix that costs the same."""
+        dense = np.prod(self.hubs.shape) / _DENSE_GAIN / min(columns, _DENSE_GAIN)
+        return float(min(self.hubs.size, dense if is_plain else np.inf) + len(self.places))
 
     @property
     def dtype(self) -> Any:
@@ -50,14 +49,16 @@ class Leap:
         return (np.concatenate([columns, self.hubs @ columns])[self.places].T * self.factors).T
 
 
-def leap_for(step: Any, length: int, seconds: float) -> Leap | None:
+def leap_for(step: Any, length: int, columns: int, seconds: float) -> Leap | None:
     """From the matrix of one step, with a row for each target. None unless it repays being found
-    in a segment of that length, which would else take so many seconds."""
+    in a segment of that length, for that many columns, which
+    would else take so many seconds."""
     size, is_hub = step.shape[0], np.diff(step.indptr) != 1
-    (hubs,) = np.nonzero(is_hub)
-    if not 0 < len(hubs) * _NODES_A_HUB <= size:
+    if not len(hubs := np.flatnonzero(is_hub)):
         return None
-    longest = min(3 * size**0.5, _MOST_ENTRIES / size / len(hubs), length / 20 / len(hubs))
+    longest = min(
+        3 * size**0.5, _MOST_ENTRIES / size / len(hubs), length / (8 + 12 * len(hubs) / columns)
+    )
     span = 1 << max(int(longest).bit_length() - 1, 0)
     if span < 8 or 4 * span * len(hubs) * (step.nnz + size) * SECONDS > seconds:
         return None

@@ -92,14 +92,15 @@ def by_sparse_powers(
     `memory` is set if the machine forgets; it is a multiple of any period that the machine has."""
     from scipy.sparse import csr_array
 
-    from exactrel.engines.floats.leaps import leap_for
+    from exactrel.engines.floats.leaps import Leap, leap_for
 
     size, starts = len(chain), len(vectors)
     power: Any = csr_array((weights[chain.codes], (chain.ends, chain.starts)), (size, size))
 
     def step_seconds(matrix: Any, is_plain: bool) -> float:
         each = _PLAIN_SECONDS if is_plain else SECONDS
-        return float(_SPARSE_CALL_SECONDS + starts * (matrix.nnz + size / 2) * each)
+        entries = matrix.entries(is_plain, starts) if isinstance(matrix, Leap) else matrix.nnz
+        return float(_SPARSE_CALL_SECONDS + starts * (entries + size / 2) * each)
 
     def stepping(matrix: Any, times: int) -> float:
         return times * step_seconds(matrix, times <= uses) if times <= MOST_STEPS else np.inf
@@ -108,8 +109,11 @@ def by_sparse_powers(
         return min(stepping(matrix, times), dense_seconds(size, times, starts, uses > 0))
 
     to_settle = stepping(power, _USUAL_LAGS * memory) if memory else np.inf
-    if leap := leap_for(power, length, min(finishing(power, length), to_settle)):
-        vectors, power = _stepped(power, vectors, length % leap.span), leap
+    by_steps = min(finishing(power, length), to_settle)
+    if leap := chain.is_thin and leap_for(power, length, starts, by_steps):
+        odd = length % leap.span
+        vectors = _stepped(power.astype(float) if 2 * odd < uses else power, vectors, odd)
+        power, uses = leap, uses - odd * (2 * odd < uses)
         length, memory = length // leap.span, memory and -(-memory // leap.span)
     lag, at_worst = (memory or 1) * -(-_LAG // (memory or 1)), finishing(power, length)
     patience = at_worst / (2 if memory else 16)

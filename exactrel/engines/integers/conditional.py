@@ -3,8 +3,8 @@
 The system is in its plainest form, and the row's weights are (p, q).
 """
 
-from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache, partial
 from typing import Any
 
 from flint import fmpz_mat
@@ -12,14 +12,18 @@ from flint import fmpz_mat
 from exactrel.arithmetic.kinds import Pair
 from exactrel.engines.conditional import failure_passes, last_first
 from exactrel.engines.integers.matrices import matrices_of
-from exactrel.engines.integers.row import IntegerRow
+from exactrel.engines.integers.row import IntegerRow, Weights
 from exactrel.engines.integers.runs import without_run_given
 from exactrel.engines.integers.totals import fewer_given
 from exactrel.engines.machine import Machine, machine_for
+from exactrel.engines.transfer import Vector, step
 from exactrel.systems.patterns import Consecutive, Total
 from exactrel.systems.system import System
 
-_MOST_DENSE = 120
+_MOST_DENSE = 80
+
+_Across = Callable[[int], Any]
+"""The weight of failure, if the component is in that state."""
 
 
 def failure_given(system: System, row: IntegerRow) -> Iterable[Pair]:
@@ -30,18 +34,14 @@ def failure_given(system: System, row: IntegerRow) -> Iterable[Pair]:
         every = row.denominator()[0]
         others = (every // (p + q) for p, q in reversed(row.each()))
         return ((w - up, w - down) for w, (up, down) in zip(others, avoided, strict=True))
-    if len(machine := machine_for(system, row.size)) > _MOST_DENSE:
-        return failure_passes(machine).backwards(row.each(), row.one)
-    return _by_matrices(machine, row, (1, 0), (0, 1))
+    return _by_machine(machine_for(system, row.size), row)
 
 
 def critical(system: System, row: IntegerRow) -> Iterable[Any]:
-    """The differences of those, in half the products."""
+    """The differences of those."""
     if (avoided := _avoided_given(system, row)) is not None:
         return (unmarked - marked for unmarked, marked in avoided)
-    if len(machine := machine_for(system, row.size)) > _MOST_DENSE:
-        return failure_passes(machine).differences(row.each(), row.one)
-    return (difference for (difference,) in _by_matrices(machine, row, (-1, 1)))
+    return (down - up for up, down in failure_given(system, row))
 
 
 def _avoided_given(system: System, row: IntegerRow) -> Iterable[Pair] | None:
@@ -57,14 +57,35 @@ def _avoided_given(system: System, row: IntegerRow) -> Iterable[Pair] | None:
     return None
 
 
-def _by_matrices(machine: Machine, row: IntegerRow, *crossings: Pair) -> Iterator[Any]:
-    """The weight of failure, with each of those pairs in place of the component's own."""
-    states, weights = len(machine), row.each()
-    matrix_of = lru_cache(maxsize=64)(matrices_of(machine.moves))
-    across = list(map(matrix_of, crossings))
-    start = fmpz_mat(1, states, [1] + [0] * (states - 1))
+def _by_machine(machine: Machine, row: IntegerRow) -> Iterator[Pair]:
+    """The whole row's weight gives the first from the second, which has the fewer products."""
+    weights, whole = row.each(), None
+    given = (_by_lists if len(machine) > _MOST_DENSE else _by_matrices)(machine, weights, row.one)
+    for (p, q), across in zip(reversed(weights), given, strict=True):
+        down = across(1)
+        up = across(0) if whole is None or not p else (whole - q * down) // p
+        whole = whole or p * up + q * down
+        yield up, down
+
+
+def _by_lists(machine: Machine, weights: list[Weights], one: Any) -> Iterator[_Across]:
+    def across(arrival: Vector, onward: list[Any], letter: int) -> Any:
+        crossed = step((machine.moves[letter],), arrival, [1])
+        return sum([weight * onward[state] for state, weight in crossed.items()])
+
+    return (partial(across, *each) for each in failure_passes(machine).meetings(weights, one))
+
+
+def _by_matrices(machine: Machine, weights: list[Weights], one: Any) -> Iterator[_Across]:
+    states, matrix_of = len(machine), lru_cache(maxsize=64)(matrices_of(machine.moves))
+    letters = matrix_of((1, 0)), matrix_of((0, 1))
+
+    def across(arrival: Any, onward: Any, letter: int) -> Any:
+        return (arrival * letters[letter] * onward)[0, 0]
+
+    start = fmpz_mat(1, states, [one] + [0] * (states - 1))
     onward = fmpz_mat(states, 1, [int(not works) for works in machine.works])
     arrivals = last_first(lambda vector, own: vector * matrix_of(own), start, weights, states)
     for own, arrival in zip(reversed(weights), arrivals, strict=True):
-        yield [(arrival * (each * onward))[0, 0] for each in across]
+        yield partial(across, arrival, onward)
         onward = matrix_of(own) * onward
