@@ -28,7 +28,11 @@ def seconds_for(states: int, length: int, behind: int, costs: Costs, is_scalar: 
     packed = length * states
     modulus = 4e-5 + states**3 * (4e-9 + 7e-12 * states * (4 + costs.bits(1)))
     steps = states * (3e-6 + 2 * states * costs.product(behind + length * (not is_scalar), 1, 4e-8))
-    terms = states ** (2 - is_scalar) * costs.product(behind + states * is_scalar, length, 4e-8)
+    terms = (
+        states
+        * (1 if is_scalar else states)
+        * costs.product(behind + states * is_scalar, length, 4e-8)
+    )
     return modulus + 3 * costs.product(packed, packed, 0) + steps + terms
 
 

@@ -1,6 +1,6 @@
-"""Chooses a method by a row's structure, where one beats stepping its machine in plain Python.
+"""Chooses a method in floats or balls by a row's structure, where one beats the general engine.
 
-Each function takes a system in its plainest form, and gives None to leave it to the general engine.
+Each function takes a system in its plainest form, and gives None to leave it to that engine.
 """
 
 from collections.abc import Callable, Sequence
@@ -8,36 +8,26 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from flint import arb, fmpq
+from flint import arb
 
 from exactrel.arithmetic.irrational import ball_of
 from exactrel.arithmetic.kinds import calculate_closely
-from exactrel.arithmetic.rational import complement, to_fraction
 from exactrel.engines import saddle
 from exactrel.engines.ball_sums import run_in_balls, tails_in_balls, terms_to_sum
-from exactrel.engines.beta import polynomial_mean
-from exactrel.engines.cost import BALL_COSTS, Plan, cheapest_route, refuse_if_slow
-from exactrel.engines.integers.choice import machine_seconds
-from exactrel.engines.integers.matrices import ring_seconds
-from exactrel.engines.integers.row import IntegerRow
-from exactrel.engines.integers.runs import without_run
-from exactrel.engines.integers.totals import fewer_than, lighter_than
+from exactrel.engines.cost import BALL_COSTS, cheapest_route, refuse_if_slow
 from exactrel.engines.machine import BRIEF_ROW, machine_for
 from exactrel.engines.products import power_of
 from exactrel.engines.rows import remembers
-from exactrel.engines.solver import solver_for
 from exactrel.systems.chances import Chances
 from exactrel.systems.counts import Longest
 from exactrel.systems.marking import Of
 from exactrel.systems.patterns import Consecutive, Total, Weighted
 from exactrel.systems.reducing import threshold_in
-from exactrel.systems.sources import BetaMixture
 from exactrel.systems.system import Counted, System
 
 _BRIEF_SECONDS = 0.0015
 """Work this short is left in balls, which give a float's last bit and need no NumPy."""
 
-_BRIEF_EXACT_SECONDS = 2e-4
 _SHORT_ROW = 24
 _SHORT_RUN = 6
 _LEAST_FITTED_ROW = 300
@@ -47,7 +37,6 @@ _FITTED_POINTS = 100, 1000
 _MOST_GROUPS = 24
 _MOST_RUNS = 1500
 _MOST_TERMS = 30_000_000
-_HIGH_EXACT_THRESHOLD = 20
 _HIGH_THRESHOLD = 150
 """In states."""
 
@@ -98,59 +87,6 @@ def is_row(system: System, size: int) -> bool:
     return pattern.is_narrow(size, system.circular) or not pattern.needs_diagram(
         size, system.circular
     )
-
-
-def exact_plan(
-    system: System, lengths: Sequence[int], chances: Chances, works: bool
-) -> Plan | None:
-    pattern, size = system.pattern, sum(lengths)
-    if size <= _SHORT_ROW:
-        return None
-    threshold = threshold_in(pattern) if chances.sources or not isinstance(pattern, Total) else None
-    is_high = threshold and not threshold.other and threshold.states >= _HIGH_EXACT_THRESHOLD
-    if threshold and is_high and chances.is_steady and len(lengths) <= _MOST_GROUPS:
-        from exactrel.engines.thresholds import counted_plan
-
-        return counted_plan(system, threshold, lengths, chances, works)
-    if chances.sources:
-        is_mixed = len(lengths) == 1 and isinstance(chances.sources[0], BetaMixture)
-        is_binary = pattern.named_states() is None
-        return _mixed(system, size, chances, works) if is_mixed and is_binary else None
-    if not isinstance(pattern, Total | Consecutive | Weighted):
-        return None
-    row = IntegerRow.of(lengths, chances.given, chances.are_failures != system.good)
-    plan: Plan | None
-    if isinstance(pattern, Total):
-        plan = fewer_than(pattern.k, row)
-    elif isinstance(pattern, Weighted):
-        plan = lighter_than(*pattern.in_integers(), row) if pattern.has_few_sums() else None
-    else:
-        plan = without_run(pattern.k, system.circular, row)
-        # A short run has a small matrix, whose powers or products may be quicker still.
-        if plan.seconds > _BRIEF_EXACT_SECONDS:
-            by_matrices = machine_seconds(pattern.k, pattern.k, lengths, row.costs)
-            if system.circular:
-                by_matrices = ring_seconds(pattern.k, lengths, row.costs)
-            plan = plan if plan.seconds < by_matrices else None
-    if (chosen := plan) is None:
-        return None
-
-    def run() -> Fraction:
-        avoided = row.chance(chosen.run())
-        return avoided if works != system.good else complement(avoided)
-
-    return chosen._replace(run=run)
-
-
-def _mixed(system: System, size: int, chances: Chances, works: bool) -> Plan:
-    def run() -> Fraction:
-        terms = dict(solver_for(system, [size]).expanded("p").terms())
-        coefficients = [terms.get((power,), 0) for power in range(size + 1)]
-        a, b = (fmpq(*shape.as_integer_ratio()) for shape in chances.given)
-        mean = to_fraction(polynomial_mean(coefficients, a, b))
-        return mean if works else complement(mean)
-
-    return Plan(size * 1e-5, run)
 
 
 def close_chance(system: System, lengths: Sequence[int], chances: Chances, works: bool) -> Any:
@@ -223,7 +159,10 @@ def _by_pole(system: System, lengths: Sequence[int], chances: Chances, works: bo
 
 def _by_count(system: System, lengths: Sequence[int], chances: Chances, works: bool) -> Any:
     threshold = threshold_in(system.pattern) if sum(lengths) > _SHORT_ROW else None
-    if not threshold or threshold.states < _HIGH_THRESHOLD / (4 if threshold.other else 1):
+    if not threshold:
+        return None
+    is_urn = isinstance(system.pattern, Total) and len(lengths) == 1 and not chances.is_steady
+    if not is_urn and threshold.states < _HIGH_THRESHOLD / (4 if threshold.other else 1):
         return None
     from exactrel.engines.floats.counted import counted_chance
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol
 
-from flint import fmpq, fmpz, fmpz_mpoly
+from flint import fmpq, fmpz
 
 from exactrel.arithmetic.kinds import Pair
 from exactrel.arithmetic.probabilities import Probabilities, per_component
@@ -16,6 +16,7 @@ from exactrel.engines.closed_polynomials import closed_form, has_closed_form
 from exactrel.engines.code import Language, c_function, python_function
 from exactrel.engines.coherence import coherent_machine
 from exactrel.engines.cost import Costs
+from exactrel.engines.expansions import Expansion
 from exactrel.engines.factors import (
     Form,
     Substitutable,
@@ -89,7 +90,7 @@ class Solver(Hashable, Protocol):
     def cut_states(self) -> int:
         """As `states`, for `in_minimal_cut`."""
 
-    def expanded(self, form: Form) -> fmpz_mpoly:
+    def expanded(self, form: Form) -> Expansion:
         """The reliability polynomial. Segment i has generator i."""
 
     def factors(self, works: bool) -> Substitutable:
@@ -171,7 +172,7 @@ class RowSolver:
             raise LimitError("this row's minimal cut sets are too many for Fussell-Vesely.")
         return self.cut_passes.states
 
-    def expanded(self, form: Form) -> fmpz_mpoly:
+    def expanded(self, form: Form) -> Expansion:
         if has_closed_form(self.plainest, self.lengths):
             check_size(self.lengths)
             return closed_form(self.plainest, self.lengths, form)

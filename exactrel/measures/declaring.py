@@ -6,6 +6,7 @@ import pkgutil
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import wraps
+from importlib.util import find_spec
 from typing import Any, NamedTuple, TypeVar
 
 from exactrel import measures
@@ -74,6 +75,10 @@ def declared() -> Mapping[str, Measure]:
 
 
 def measure_named(name: str) -> Measure | None:
+    module = f"{measures.__name__}.{name}"
+    # Most have a module of their name, which spares importing all.
+    if name not in _DECLARED and name.isidentifier() and find_spec(module):
+        importlib.import_module(module)
     return _DECLARED.get(name) or declared().get(name)
 
 

@@ -27,7 +27,7 @@ def check_first(solver: Solver, probabilities: Probabilities, wanted: int) -> No
     size = sum(solver.lengths)
     is_alike = are_rational(probabilities) and are_alike(solver)
     if not (is_alike or is_swept(solver, probabilities)):
-        check_general(solver, solver.states, probabilities, wanted if size > FEW_COMPONENTS else 1)
+        check_general(solver, probabilities, wanted=wanted if size > FEW_COMPONENTS else 1)
         return
     points = _points(probabilities)
     each = len(solver.lengths) * 2e-3 if is_alike else size * 1e-7 * (3 + _swept_states(solver))
@@ -76,11 +76,24 @@ def _points(chances: Probabilities) -> int:
     return math.prod(common_shape(chances.given)) if chances.kind == "array" else 1
 
 
+def _general_states(solver: Solver, chances: Probabilities) -> int:
+    """An exact line of runs needs no machine, unless some component is never marked."""
+    if isinstance(solver, RowSolver) and chances.kind in ("exact", "mpmath"):
+        system = solver.plainest
+        is_line = isinstance(system.pattern, Consecutive) and not system.circular
+        if is_line and all(pair[not system.good] for pair in chances.pairs()):
+            return _swept_states(solver)
+    return solver.states
+
+
 def check_general(
-    solver: Solver, states: int, probabilities: Probabilities, wanted: int = 1
-) -> None:
+    solver: Solver, probabilities: Probabilities, of_cuts: bool = False, wanted: int = 1
+) -> int:
+    """It returns the states that are carried."""
     size = sum(solver.lengths)
-    if size * solver.states > MAX_CELLS:
+    own = solver.states if of_cuts else _general_states(solver, probabilities)
+    states = solver.cut_states() if of_cuts else own
+    if size * own > MAX_CELLS:
         raise LimitError(f"this importance is limited to {MAX_CELLS:,} components times states.")
     if probabilities.kind in ("exact", "mpmath"):
         words = size * max(p.denominator.bit_length() for p, _ in probabilities.pairs()) / 64
@@ -95,3 +108,4 @@ def check_general(
     refuse_if_slow(seconds, "this request", advice)
     weights = solver.weights_kept * states / solver.states * (weight + _OBJECT_BYTES)
     refuse_if_large(weights + _MEASURES * size * (value + _OBJECT_BYTES), "this request", advice)
+    return states

@@ -12,6 +12,7 @@ from exactrel.engines import listing
 from exactrel.engines.cost import FLOAT_ADVICE, refuse_if_slow
 from exactrel.engines.counting import ending_chance
 from exactrel.engines.integers.choice import exact_chance, exact_ring
+from exactrel.engines.integers.shortcuts import exact_plan
 from exactrel.engines.machine import check_states, machine_for
 from exactrel.engines.memory import refuse_if_large
 from exactrel.engines.rows import remembers, table_of
@@ -19,7 +20,6 @@ from exactrel.engines.shortcuts import (
     as_two_states,
     by_curve,
     close_chance,
-    exact_plan,
     float_chance,
     is_row,
 )

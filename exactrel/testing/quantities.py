@@ -13,7 +13,8 @@ from exactrel.arithmetic.enclosure import Enclosure, square_root
 from exactrel.arithmetic.rational import to_fmpq, to_fraction
 from exactrel.engines.solver import Solver, coherent_solver
 from exactrel.measures.count import CountDistribution, count
-from exactrel.measures.importance import FORMULAS, importance_of
+from exactrel.measures.importance import importance_of
+from exactrel.measures.importance_methods import FORMULAS
 from exactrel.measures.reliability import chance
 from exactrel.measures.row import read_p
 from exactrel.measures.startup import startup

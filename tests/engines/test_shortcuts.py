@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import exactrel as xr
 from exactrel.arithmetic.enclosure import precision, to_ball
 from exactrel.arithmetic.rational import to_fraction
-from exactrel.engines import ball_sums, enumeration, saddle, shortcuts, thresholds
+from exactrel.engines import ball_sums, enumeration, saddle, thresholds
 from exactrel.engines.closed_polynomials import closed_form
 from exactrel.engines.cost import Costs
 from exactrel.engines.counting import ending_chance
@@ -26,7 +26,7 @@ from exactrel.engines.floats import totals as float_totals
 from exactrel.engines.floats.chain import chain_of, weights_of
 from exactrel.engines.floats.extended import IS_EXTENDED, extended
 from exactrel.engines.floats.rings import ring_with, ring_without
-from exactrel.engines.integers import runs, totals
+from exactrel.engines.integers import runs, shortcuts, totals
 from exactrel.engines.integers.row import IntegerRow
 from exactrel.engines.machine import Machine, machine_for
 from exactrel.engines.probability import weighted
@@ -339,7 +339,7 @@ def test_importance_by_every_method_is_the_same(pattern, circular, good, monkeyp
     first, *_ = measured([np.array(each) for each in zip(*points, strict=True)])
     assert floats(np.transpose(first)) == close(floats([each[0] for each in exact]))
     if pattern.startswith("total"):
-        monkeypatch.setattr(importance, "are_alike", lambda solver: False)
+        monkeypatch.setattr("exactrel.measures.importance_methods.are_alike", lambda solver: False)
         assert repr(measured(list(map(Fraction, points[0])))) == repr(exact[0])
 
 
@@ -450,7 +450,7 @@ def test_an_exact_threshold_by_its_count_is_that_by_its_machine(
     found = []
     monkeypatch.setattr(thresholds, "_by_machine", lambda *_: math.inf)
     for least in (0, math.inf):
-        monkeypatch.setattr(shortcuts, "_HIGH_EXACT_THRESHOLD", least)
+        monkeypatch.setattr(shortcuts, "_HIGH_THRESHOLD", least)
         measures = xr.reliability, xr.unreliability
         found.append(
             [f(pattern, *x, good=good, circular=circular) for x in given for f in measures]

@@ -193,7 +193,7 @@ def _at_turns(unmarked: Array, marked: Array, angles: Array) -> Array:
     value is from 1. Those distances add up to little, and so do their roundings."""
     # A count from the likelier side has the smaller distances.
     is_turned = marked > unmarked
-    rare = np.where(is_turned, unmarked, marked).astype(float)
+    rare = np.minimum(unmarked, marked).astype(float)
     values = np.exp(1j * angles * int(is_turned.sum()))
     for way, own in ((1, rare[~is_turned]), (-1, rare[is_turned])):
         steps = np.expm1(way * 1j * np.outer(np.arange(_GROUPED + 1), angles.astype(float)))

@@ -18,8 +18,8 @@ MAX_EXACT_DIGITS = 20_000_000
 _SHORT_BITS = 2500
 """Below this Python's integers are quicker than FLINT's."""
 
-Weights = tuple[int, ...]
-"""One for each letter."""
+Weights = Any
+"""A tuple of integers, one for each letter."""
 
 
 class IntegerRow:

@@ -119,7 +119,7 @@ def fewer_given(k: int, row: Sequence[Weights]) -> Iterator[tuple[Any, Any]]:
     """Last component first: the others' weight with fewer than k marks, and with fewer than k - 1.
     Their terms are the whole row's, divided by the component's own factor."""
     groups = Counter(row)
-    terms = _first_terms(k + 1, [(*weights, n) for weights, n in groups.items()])
+    terms = _first_terms(k + 1, [(u, m, n) for (u, m), n in groups.items()])
     below = terms.truncate(k)
     fewer = below(1)
 
