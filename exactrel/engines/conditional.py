@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from exactrel.arithmetic.kinds import Pair
 from exactrel.engines.machine import Machine
-from exactrel.engines.transfer import Vector, step, step_back
+from exactrel.engines.transfer import step, step_back
 from exactrel.support.errors import LimitError
 from exactrel.support.progress import track
 
@@ -36,21 +36,15 @@ class Passes:
 
     def backwards(self, pairs: Sequence[Pair], one: Any) -> Iterator[Pair]:
         """From the last component to the first, the chance of a wanted end by each crossing."""
-        zero = one - one
-        for arrival, onward in self.meetings(pairs, one):
+        zero, back = one - one, step_back(self.tail)
+        onward = [one if each else zero for each in self.wanted]
+        arrivals = last_first(partial(step, self.head.moves), {0: one}, pairs, len(self.head))
+        for pair, arrival in zip(reversed(pairs), arrivals, strict=True):
             first, second = (
                 sum([weight * onward[crossing[state]] for state, weight in arrival.items()], zero)
                 for crossing in self.crossings
             )
             yield first, second
-
-    def meetings(self, pairs: Sequence[Pair], one: Any) -> Iterator[tuple[Vector, list[Any]]]:
-        """In the same order, the head's weights before each and the tail's after it."""
-        onward = [one if each else one - one for each in self.wanted]
-        back = step_back(self.tail)
-        arrivals = last_first(partial(step, self.head.moves), {0: one}, pairs, len(self.head))
-        for pair, arrival in zip(reversed(pairs), arrivals, strict=True):
-            yield arrival, onward
             onward = back(onward, pair)
 
 
