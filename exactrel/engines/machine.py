@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from exactrel.support.errors import InputError, excerpt
-from exactrel.systems.exploring import explore
+from exactrel.systems.exploring import MAX_STATES, explore
 from exactrel.systems.minimising import minimised
+from exactrel.systems.patterns import Window
 from exactrel.systems.system import System
 
 Moves = tuple[tuple[int, ...], ...]
@@ -16,6 +17,7 @@ BRIEF_ROW = 3000
 """So many steps in compiled floats cost about as much as minimising."""
 
 _FEW_STATES = 100
+_WORTH_NUMPY = 500
 
 
 @dataclass(frozen=True)
@@ -99,8 +101,23 @@ def _machine(system: System, depth: int | None, states: int) -> Machine:
 @lru_cache(maxsize=4)
 def _explored(system: System, depth: int | None, states: int) -> tuple[Machine, bool]:
     """With whether it is known to be minimal."""
+    pattern = system.pattern
+    if isinstance(pattern, Window) and _is_worked_out(pattern, system.circular, depth):
+        from exactrel.engines.windows import window_moves
+
+        both, marked = window_moves(pattern).tolist(), system.view(states).marked
+        moves = tuple(tuple(both[state in marked]) for state in range(states))
+        return Machine(moves, (*[not system.good] * (len(both[0]) - 1), system.good)), True
     automaton = system.pattern.reader(system.view(states))
     graph = explore(automaton, range(states), depth)
     works = tuple([automaton.accepts(state) == system.good for state in graph.states])
     is_minimal = system.pattern.is_minimal and not system.circular and graph.is_whole
     return Machine(tuple(map(tuple, graph.moves)), works), is_minimal
+
+
+def _is_worked_out(window: Window, circular: bool, depth: int | None) -> bool:
+    """Whether arithmetic finds its states sooner than exploring does."""
+    is_whole = not circular and (depth is None or depth > 2 * window.k)
+    return (
+        is_whole and _WORTH_NUMPY < window.known_states() < MAX_STATES and 2 * window.r < window.k
+    )

@@ -34,6 +34,7 @@ _LEAST_FITTED_ROW = 300
 """A shorter row promises more digits than a fit keeps."""
 _FITTED_POINTS = 100, 1000
 """The least on a stretch. The second is for a pattern whose points cost little."""
+_FEW_GROUPS = 8
 _MOST_GROUPS = 24
 _MOST_RUNS = 1500
 _MOST_TERMS = 30_000_000
@@ -171,7 +172,7 @@ def _by_count(system: System, lengths: Sequence[int], chances: Chances, works: b
 
 def _few_groups(system: System, lengths: Sequence[int], chances: Any) -> list[saddle.Group] | None:
     """The components that are alike, unless NumPy would be quicker over them one by one."""
-    most = _MOST_GROUPS if sum(lengths) < 100 * len(lengths) else len(lengths)
+    most = _FEW_GROUPS if sum(lengths) < 2000 * len(lengths) else len(lengths)
     if len(lengths) > most:
         return None
     refuse_if_slow(len(lengths) * saddle.SECONDS_A_GROUP, "this request", "Use fewer segments.")

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from itertools import accumulate
 
 from exactrel.arithmetic.probabilities import as_list
@@ -28,7 +28,6 @@ from exactrel.systems.states import (
 )
 
 _FEW_CUTS = 10
-_LONG_FOR_CUTS = 100
 _MOST_SUMS = 30_000_000
 
 
@@ -249,9 +248,6 @@ class Cuts(Unturning):
 
         return Automaton((0, frozenset()), step)
 
-    def is_narrow(self, size: int, circular: bool) -> bool:
-        return _LONG_FOR_CUTS <= size <= 1000 and all(cut[-1] - cut[0] < 5 for cut in self.sets)
-
     def least_length(self) -> int:
         return max(cut[-1] for cut in self.sets)
 
@@ -298,7 +294,7 @@ class Weighted(Unturning):
         return reaches(self.k, min(len(marks), len(self.weights)))
 
     def automaton(self) -> Automaton:
-        least, weights = self.in_integers()
+        least, weights = self.in_integers
         to_come = [*accumulate(reversed(weights), initial=0)][::-1]
 
         def step(state: tuple[int, int] | None, marked: bool) -> Hashable:
@@ -315,6 +311,7 @@ class Weighted(Unturning):
 
         return Automaton((0, least), step)
 
+    @cached_property
     def in_integers(self) -> tuple[int, list[int]]:
         """The least whole k and weights that mean the same."""
         unit = math.lcm(*(each.denominator for each in self.weights))
@@ -325,7 +322,7 @@ class Weighted(Unturning):
 
     def has_few_sums(self) -> bool:
         """Whether a table of every sum beats the automaton, which holds only those that occur."""
-        least, weights = self.in_integers()
+        least, weights = self.in_integers
         return least <= min(_MOST_SUMS, 100 * math.prod(c + 1 for c in Counter(weights).values()))
 
     def least_length(self) -> int:

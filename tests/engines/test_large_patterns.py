@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections import Counter
 from fractions import Fraction
 
 import mpmath
@@ -13,9 +14,9 @@ import exactrel as xr
 from exactrel.engines import characteristic
 from exactrel.engines.diagrams import frontier, weighing
 from exactrel.engines.floats import choice, counted, crossing
-from exactrel.engines.floats.windows import window_moves
 from exactrel.engines.machine import machine_for
 from exactrel.engines.transfer import Segment, cross, step
+from exactrel.engines.windows import window_moves
 from exactrel.measures.row import read_p
 from exactrel.systems.minimising import minimised
 from exactrel.systems.reducing import threshold_in
@@ -36,6 +37,14 @@ def test_a_windows_moves_by_arithmetic_are_those_of_its_automaton():
         for r in range(2, k + 1):
             expected = machine_for(System(xr.window(r, k))).moves
             assert in_order(window_moves(xr.window(r, k)).tolist()) == in_order(expected)
+
+
+@pytest.mark.parametrize("good", [False, True])
+def test_a_wide_windows_machine_is_worked_out_for_any_states(good):
+    worked, explored = (machine_for(System(xr.window(3, 34), good), n, 3) for n in (None, 40))
+    assert worked != explored
+    assert in_order(worked.moves) == in_order(explored.moves)
+    assert Counter(worked.works) == Counter(explored.works)
 
 
 def test_known_states_are_those_of_the_minimal_machine():

@@ -17,6 +17,7 @@ import exactrel as xr
 from exactrel.engines import enumeration
 from exactrel.engines.diagrams import copying, simplifying, weighing
 from exactrel.engines.diagrams.building import diagram_of
+from exactrel.engines.diagrams.graphs import Layered
 from exactrel.engines.diagrams.ordering import Shape
 from exactrel.engines.diagrams.solver import DiagramSolver, diagram_for
 from exactrel.engines.solver import RowSolver, solver_for
@@ -184,3 +185,23 @@ def test_a_long_list_of_cuts_is_the_system_that_it_came_from():
     cuts, p = list(xr.cut_sets(network)), [Fraction(i, 29) for i in range(1, 25)]
     assert len(cuts) > simplifying.MANY_TERMS
     assert xr.reliability(xr.cuts(*cuts, cuts[0] + cuts[1]), p=p) == xr.reliability(network, p=p)
+
+
+@pytest.mark.parametrize("good", [False, True])
+@pytest.mark.parametrize("seed", range(6))
+def test_cuts_along_a_row_give_in_layers_what_their_gates_do(seed, good, monkeypatch):
+    seeded = Random(seed)
+    starts = seeded.choices(range(2, 30), k=14)
+    sets = [[at + seeded.randrange(6) for _ in range(seeded.randint(1, 4))] for at in starts]
+    p = [Fraction(seeded.randint(1, 7), 8) for _ in range(36)]
+    found = []
+    for least in (0, 99):
+        monkeypatch.setattr("exactrel.engines.diagrams.cut_layers._LONG_ROW", least)
+        diagram_for.cache_clear()
+        system = xr.cuts(*sets)
+        result = xr.importance(system, p=p, good=good)
+        chances = [xr.reliability(system, p=p, good=good), result.birnbaum, result.fussell_vesely]
+        found.append([*chances, list(xr.cut_sets(system, 36, good=good))])
+        is_layered = isinstance(diagram_for(System(system), 36).graphs[-1], Layered)
+        assert is_layered == (not least)
+    assert found[0] == found[1]

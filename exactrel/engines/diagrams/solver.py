@@ -18,6 +18,7 @@ from exactrel.engines.code import Language, straight_function
 from exactrel.engines.cost import FLOAT_ADVICE, Costs, refuse_if_slow
 from exactrel.engines.diagrams import criticality, weighing
 from exactrel.engines.diagrams.building import diagram_of
+from exactrel.engines.diagrams.cut_layers import cuts_diagram
 from exactrel.engines.diagrams.frontier import network_diagram
 from exactrel.engines.diagrams.graphs import Diagram
 from exactrel.engines.diagrams.lattices import lattice_diagram
@@ -29,6 +30,7 @@ from exactrel.engines.probability import costs_of
 from exactrel.support.errors import InputError, LimitError, excerpt
 from exactrel.systems.lattice import Block
 from exactrel.systems.networks import Network
+from exactrel.systems.patterns import Cuts
 from exactrel.systems.system import System
 
 _FEW_NODES = 2000
@@ -48,6 +50,8 @@ def diagram_for(system: System, size: int) -> Diagram | None:
         diagram = network_diagram(pattern)
     elif isinstance(pattern, Block):
         diagram = lattice_diagram(pattern, size, system.circular)
+    elif isinstance(pattern, Cuts):
+        diagram = cuts_diagram(pattern, size)
     if not diagram and (circuit := pattern.circuit(size, system.circular)):
         diagram = diagram_of(circuit, pattern.orders(size))
     return diagram.dual() if diagram and system.good else diagram

@@ -7,8 +7,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from exactrel.engines.floats.extended import LONG, Array
-from exactrel.engines.floats.windows import is_wide, window_moves
 from exactrel.engines.machine import Machine, machine_for
+from exactrel.engines.windows import is_wide, window_moves
 from exactrel.systems.patterns import Window
 from exactrel.systems.system import System
 
@@ -32,6 +32,10 @@ class Chain:
     def dense(self, weights: Array) -> Array:
         """One matrix for each row of weights."""
         points, columns = weights.shape
+        if points == 1:
+            matrix = np.zeros((1, len(self), len(self)), weights.dtype)
+            np.add.at(matrix.reshape(-1), self._places, weights[0].take(self.codes))
+            return matrix
         if points > 10 * columns and weights.dtype == float:
             # BLAS copies plain floats more quickly than indexing does.
             units = self.dense(np.eye(columns)).reshape(columns, -1)
@@ -58,6 +62,10 @@ class Chain:
         vectors = np.zeros((count, len(self)), LONG)
         vectors[:, 0] = 1
         return vectors
+
+    @cached_property
+    def _places(self) -> Array:
+        return self.starts * len(self) + self.ends
 
     @cached_property
     def _by_code(self) -> dict[int, tuple[Array, Array]]:

@@ -16,6 +16,7 @@ from exactrel.engines.floats.chain import Chain, chain_for, weights_of
 from exactrel.engines.floats.extended import (
     IS_EXTENDED,
     LONG,
+    MOST_DITHERED_STEPS,
     MOST_STEPS,
     SAFE_IF_PLAIN,
     Array,
@@ -23,6 +24,7 @@ from exactrel.engines.floats.extended import (
     counts_of,
     extended_pairs,
 )
+from exactrel.engines.floats.knapsack import by_knapsack
 from exactrel.engines.floats.mixtures import across_mixtures, beta_mean
 from exactrel.engines.floats.powers import ADVICE
 from exactrel.engines.floats.rings import by_lines, ring_with, ring_without
@@ -117,8 +119,8 @@ def _without_formula(
         both = _runs(1, pattern.k, system.circular, lengths, unmarked, marked)
     elif isinstance(pattern, MConsecutive) and not system.circular:
         both = _runs(pattern.m, pattern.k, False, lengths, unmarked, marked)
-    elif isinstance(pattern, Weighted):
-        both = _weighted(pattern, lengths, unmarked, marked)
+    elif isinstance(pattern, Weighted) and pattern.has_few_sums():
+        return _weighted(pattern, lengths, unmarked, marked, works == system.good)
     elif reach and reach <= size:
         chain, weights = chain_for(System(pattern)), weights_of([unmarked, marked])
         found = _ring(chain, pattern, lengths, weights, works == system.good)
@@ -202,20 +204,15 @@ def _runs(m: int, k: int, circular: bool, lengths: Array, unmarked: Array, marke
     return runs.by_blocks(k, circular, lengths, unmarked, marked, m)
 
 
-def _weighted(pattern: Weighted, lengths: Array, unmarked: Array, marked: Array) -> Array | None:
-    needed, weights = pattern.in_integers()
-    points = marked.shape[1]
-    if not pattern.has_few_sums():
-        return None
-    refuse_if_slow(len(weights) * needed * points * 4e-9, "this request", ADVICE)
-    refuse_if_large(40 * needed * points, "this request", ADVICE)
-    row = [np.repeat(each, lengths, axis=0) for each in (unmarked, marked)]
-    for kind in (float, LONG)[len(weights) > PLAIN_FLOAT_STEPS :]:
-        sums = totals.by_knapsack(needed, weights, *(each.astype(kind) for each in row))
-        both = np.array([sums[:-1].sum(axis=0, dtype=LONG), sums[-1]])
-        if both.min() > SAFE_IF_PLAIN:
-            break
-    return both
+def _weighted(
+    pattern: Weighted, lengths: Array, unmarked: Array, marked: Array, occurs: bool
+) -> Array:
+    (needed, weights), points = pattern.in_integers, marked.shape[1]
+    each = 1e-9 if len(weights) <= MOST_DITHERED_STEPS else 4e-9
+    refuse_if_slow(len(weights) * needed * points * each, "this request", ADVICE)
+    refuse_if_large(48 * needed * points, "this request", ADVICE)
+    row = (by_component(side, lengths) for side in (unmarked, marked))
+    return by_knapsack(needed, weights, next(row), next(row), occurs)
 
 
 def _ring(

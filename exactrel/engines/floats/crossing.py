@@ -119,7 +119,7 @@ def carried(
     is_plain = is_plain and size > powers.FEW_NODES
     step = len(vectors) * len(chain.codes) * EDGE_SECONDS
     # Powers have a cost of their own, which only a longer segment repays.
-    shortest = max((1e-4 if size <= powers.FEW_NODES else 6e-4) / step, 3)
+    shortest = max(min(6e-5 + size**3 * 1e-9, 6e-4) / step, 3)
     is_long = lengths > (shortest if len(lengths) > 8 else 1)
     swept = int(lengths[~is_long].sum())
     refuse_if_slow(swept * step, "this request", powers.ADVICE)

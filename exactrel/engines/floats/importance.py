@@ -33,6 +33,7 @@ from exactrel.systems.system import System
 _MOST_CANCELLED = 3e5
 _MOST_PLAINLY_CANCELLED = 150, 1500
 """The second is for a machine that forgets the row, and so its roundings."""
+_FEW_STATES = 100
 _MOST_PAIR_CELLS = 2_000_000_000
 
 
@@ -96,8 +97,10 @@ class Sweeps:
         if self._by_recursion:
             return self._by_recursion[2]
         machine = self._machine
-        with suppress(LimitError):
-            return self.first_chance(critical_passes(machine, 2 * len(machine)))
+        # A wide machine that forgets has many pairs of states.
+        if len(machine) < _FEW_STATES or not self._system.pattern.reach():
+            with suppress(LimitError):
+                return self.first_chance(critical_passes(machine, 2 * len(machine)))
         most = _MOST_CANCELLED
         if self._is_plain:
             most = _MOST_PLAINLY_CANCELLED[bool(self._system.pattern.reach())]

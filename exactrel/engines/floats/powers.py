@@ -22,6 +22,7 @@ ADVICE = "Use a shorter row or smaller parameters."
 FEW_NODES = 12
 """Up to here, dense extended matrices cost little."""
 
+_SHORT_ROWS = 24
 _MOST_DENSE = 7000
 _MOST_ROUNDINGS = 2000
 _FEW_USES = 400
@@ -51,21 +52,23 @@ def by_dense_powers(matrices: Array, vectors: Array, length: int) -> Array:
     the matrices' kind of float."""
     size, is_plain = matrices.shape[-1], matrices.dtype == float
     # Short rows are divided sooner by a whole matrix of their sums than by a column.
-    ones = np.ones((size, size if is_plain and size <= FEW_NODES else 1), matrices.dtype)
-    vectors = vectors.astype(matrices.dtype)
+    ones = np.ones((size, size if is_plain and size <= _SHORT_ROWS else 1), matrices.dtype)
     squarings = _dense_route(size, length, vectors.shape[1], is_plain)[1]
     # A drift doubles with each squaring, so it need not be undone after each.
     stride = 2 if is_plain else 8
     is_drifting = length > (_FEW_USES if is_plain else MOST_STEPS / 100)
+    # For one matrix `dot` takes half the time of a call to `matmul`.
+    times, own = (np.ndarray.dot, 0) if len(matrices) == 1 else (np.matmul, slice(None))
+    matrices, vectors = matrices[own], vectors[own].astype(matrices.dtype)
     for bit in track(range(squarings), "squarings", squarings):
         if length >> bit & 1:
-            vectors = vectors @ matrices
-        matrices = matrices @ matrices
+            vectors = times(vectors, matrices)
+        matrices = times(matrices, matrices)
         if is_drifting and (squarings - bit - 1) % stride == 0:
-            matrices /= (matrices.reshape(-1, size) @ ones).reshape(len(matrices), size, -1)
+            matrices /= matrices.reshape(-1, size).dot(ones).reshape(*matrices.shape[:-1], -1)
     for _ in range(length >> squarings):
-        vectors = vectors @ matrices
-    return vectors
+        vectors = times(vectors, matrices)
+    return vectors.reshape(-1, *vectors.shape[-2:])
 
 
 def dense_seconds(size: int, length: int, starts: int, is_plain: bool) -> float:

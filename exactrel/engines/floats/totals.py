@@ -1,7 +1,6 @@
-"""`total` at many points or with many segments, and `weighted`."""
+"""`total` at many points or with many segments."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,7 @@ from exactrel.engines.floats.extended import (
 from exactrel.engines.saddle import bits_for_tails, circle, saddle
 from exactrel.support.progress import track
 
-SECONDS_A_SEGMENT = 1.2e-6
+SECONDS_A_SEGMENT = 2e-7
 
 _MOST_SUMMED = 10_000_000
 """Up to this k, the terms that matter are few enough for plain floats."""
@@ -208,19 +207,3 @@ def _at_turns(unmarked: Array, marked: Array, angles: Array) -> Array:
                 laws[1 : count + 1] += moved
             values *= ((laws.T @ steps).astype(np.clongdouble) + 1).prod(axis=0)
     return values
-
-
-def by_knapsack(needed: int, weights: Sequence[int], unmarked: Array, marked: Array) -> Array:
-    """By the marked weight, up to `needed` or more. The chances are by component and point."""
-    sums = np.zeros((needed + 1, marked.shape[1]), marked.dtype)
-    sums[0], reached = 1, 1
-    for weight, up, down in track(
-        zip(weights, unmarked, marked, strict=True), "weights", len(weights)
-    ):
-        short = min(max(needed - weight, 0), reached)
-        sums[needed] += sums[short:reached].sum(axis=0) * down
-        moved = sums[:short] * down
-        sums[:reached] *= up
-        sums[weight : weight + short] += moved
-        reached = min(reached + weight, needed)
-    return sums

@@ -29,20 +29,24 @@ def lines_in(moves: Moves, wanted: Sequence[bool]) -> list[Line]:
 
     def goes_on(state: int, letter: int) -> bool:
         after, own = moves[letter][state], by_state[state]
-        if not (after > state and entering[after] == 1 and wanted[after] == wanted[state]):
+        if not (
+            after > 0 and after != state and entering[after] == 1 and wanted[after] == wanted[state]
+        ):
             return False
         theirs = by_state[after]
         return own[:letter] == theirs[:letter] and own[letter + 1 :] == theirs[letter + 1 :]
 
-    lines, later = [], set()
-    for first in range(len(wanted)):
-        if first not in later:
-            letter = next((x for x in range(len(moves)) if goes_on(first, x)), None)
-            last, length = first, 1
-            while letter is not None and goes_on(last, letter):
-                later.add(last := moves[letter][last])
-                length += 1
-            lines.append(Line(first, last, length, letter))
+    letters = range(len(moves))
+    onward = [next((x for x in letters if goes_on(s, x)), None) for s in range(len(wanted))]
+    later = {moves[letter][state] for state, letter in enumerate(onward) if letter is not None}
+    lines, firsts = [], [state for state in range(len(wanted)) if state not in later]
+    for first in firsts:
+        letter, last, length = onward[first], first, 1
+        while letter is not None and onward[last] == letter:
+            last, length = moves[letter][last], length + 1
+        if (turn := onward[last]) is not None:
+            firsts.append(moves[turn][last])
+        lines.append(Line(first, last, length, letter))
     return lines
 
 

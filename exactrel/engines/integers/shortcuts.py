@@ -51,7 +51,7 @@ def exact_plan(
     if isinstance(pattern, Total):
         plan = fewer_than(pattern.k, row)
     elif isinstance(pattern, Weighted):
-        plan = lighter_than(*pattern.in_integers(), row) if pattern.has_few_sums() else None
+        plan = lighter_than(*pattern.in_integers, row) if pattern.has_few_sums() else None
     else:
         plan = without_run(pattern.k, system.circular, row)
         # A short run has a small matrix, whose powers or products may be quicker still.

@@ -5,9 +5,10 @@ a mark no longer matters, so each is capped at k - r + 1. The lists rise, and ar
 colexicographic order, in which those of each length follow from the shorter ones.
 """
 
+from typing import Any
+
 import numpy as np
 
-from exactrel.engines.floats.extended import Array
 from exactrel.systems.patterns import Window
 
 MAX_STATES = 1_000_000
@@ -24,7 +25,7 @@ def is_wide(window: Window) -> bool:
     )
 
 
-def window_moves(window: Window) -> Array:
+def window_moves(window: Window) -> Any:
     """On no mark and on a mark. The first state is the start, and in the last it has occurred."""
     cap = window.k - window.r + 1
     gaps = np.arange(cap + 1)
