@@ -152,22 +152,23 @@ def by_saddle(k: int, lengths: Array, unmarked: Array, marked: Array) -> tuple[A
     """As `saddle.tails`, with the loop over the segments inside NumPy."""
     k -= int(lengths[unmarked == 0].sum())
     is_open = (unmarked > 0) & (marked > 0)
-    unmarked, marked = (np.repeat(each[is_open], lengths[is_open]) for each in (unmarked, marked))
-    if not 0 < k <= len(marked):
+    lengths, unmarked, marked = lengths[is_open], unmarked[is_open], marked[is_open]
+    if not 0 < k <= (size := int(lengths.sum())):
         return LONG(k > 0), LONG(k <= 0)
-    if marked.sum() + 0.5 < k:
-        above = _tilted_upper(k, unmarked, marked)
+    if marked @ lengths + 0.5 < k:
+        above = _tilted_upper(k, lengths, unmarked, marked)
         return 1 - above, above
-    below = _tilted_upper(len(marked) - k + 1, marked, unmarked)
+    below = _tilted_upper(size - k + 1, lengths, marked, unmarked)
     return below, 1 - below
 
 
-def _tilted_upper(k: int, unmarked: Array, marked: Array) -> Array:
-    logits = (np.log(marked) - np.log(unmarked)).astype(float)
+def _tilted_upper(k: int, lengths: Array, unmarked: Array, marked: Array) -> Array:
+    odds, powers = np.frexp(marked / unmarked)
+    logits, sizes = np.log(odds.astype(float)) + powers * math.log(2), lengths.astype(float)
 
     def moments(tilt: float) -> tuple[float, float]:
         shares = (1 + np.tanh((logits + tilt) / 2)) / 2
-        return float(shares.sum() + 0.5 - k), float(shares @ (1 - shares))
+        return float(shares @ sizes + 0.5 - k), float(shares * (1 - shares) @ sizes)
 
     tilt, variance = saddle(moments)
     raised = marked * np.exp(LONG(tilt))
@@ -179,20 +180,22 @@ def _tilted_upper(k: int, unmarked: Array, marked: Array) -> Array:
     exponents = -LONG(tilt) - 1j * angles[:needed]
     values = np.expm1(exponents * (points // 2)) / np.expm1(exponents)
     values *= np.exp(-1j * angles[k * steps % points])
-    values *= _at_turns(ups, downs, angles[:needed])
+    values *= _at_turns(lengths, ups, downs, angles[:needed])
     total = values.real @ np.where((steps > 0) & (2 * steps < points), 2, 1) / points
     # Counting the tilt's k factors among the largest keeps the logarithms small.
-    order = np.argsort(logits)[-k:]
-    wholes[order] /= np.exp(LONG(tilt))
-    return total * np.exp(np.log(wholes).sum())
+    order = np.argsort(-logits)
+    lengths, wholes = lengths[order], wholes[order]
+    tilted = np.diff(np.minimum(lengths.cumsum(), k), prepend=0)
+    parts = (tilted, wholes / np.exp(LONG(tilt))), (lengths - tilted, wholes)
+    return total * np.exp(sum((n[n > 0] * np.log(each[n > 0])).sum() for n, each in parts))
 
 
-def _at_turns(unmarked: Array, marked: Array, angles: Array) -> Array:
+def _at_turns(lengths: Array, unmarked: Array, marked: Array, angles: Array) -> Array:
     """E[e^(i·angle·marks)]. Plain floats find the law of each few components, and how far its own
     value is from 1. Those distances add up to little, and so do their roundings."""
     # A count from the likelier side has the smaller distances.
-    is_turned = marked > unmarked
-    rare = np.minimum(unmarked, marked).astype(float)
+    is_turned = (marked > unmarked).repeat(lengths)
+    rare = np.minimum(unmarked, marked).astype(float).repeat(lengths)
     values = np.exp(1j * angles * int(is_turned.sum()))
     for way, own in ((1, rare[~is_turned]), (-1, rare[is_turned])):
         steps = np.expm1(way * 1j * np.outer(np.arange(_GROUPED + 1), angles.astype(float)))
