@@ -300,3 +300,27 @@ def doublings():
     yield Doubling(
         "wait pmfs, float, horizon", lambda n: xr.wait("window(4, 12)", 0.97).pmfs(n), 15, 16
     )
+    yield Doubling(
+        "count pmf runs near the mean, float, k",
+        lambda k: xr.count(xr.runs(k, "overlapping"), MILLION, 1 / k).pmf(MILLION // 3),
+        10,
+        10,
+    )
+    yield Doubling(
+        "count mean longest, beta, n",
+        lambda n: xr.count("longest()", n, xr.beta_mixture(2.5, 3.0)).mean,
+        64,
+        14,
+    )
+    yield Doubling(
+        "wait pmfs, beta, horizon",
+        lambda n: xr.wait("window(3, 8)", xr.beta_mixture(20.0, 2.0)).pmfs(n),
+        1900,
+        9,
+    )
+    yield Doubling(
+        "wait mean, float, change points",
+        lambda n: xr.wait("consecutive(4)", np.linspace(0.9, 0.99, n + 1).tolist(), [1] * n).mean,
+        8,
+        13,
+    )

@@ -7,11 +7,13 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from flint import arb
+from flint import arb, fmpq
 
 from exactrel.arithmetic.enclosure import precision
 from exactrel.arithmetic.kinds import calculate_pointwise
+from exactrel.arithmetic.probabilities import Floats
 from exactrel.arithmetic.rational import to_fmpq, to_fraction
+from exactrel.engines.cost import refuse_if_slow
 from exactrel.engines.counting import Counting, reaching
 from exactrel.engines.counts import exact
 from exactrel.engines.counts.moments import moments
@@ -27,7 +29,7 @@ from exactrel.systems.system import Counted
 
 _BITS = 192
 _SMALL_TALLY = 7
-_MOST_POWERED = 40
+_BRIEF_SECONDS = 0.05
 _FEW_SEGMENTS = 30
 _LONGEST_SCANNED = 10_000_000
 _LONGEST_SUMMED = 100_000
@@ -37,7 +39,9 @@ _LONGEST_UNMIXED = 60
 
 def rational_sources(chances: Chances) -> list[Source]:
     """For exact chances, or floats, each of which is a rational."""
-    return chances.lifted([chances.ordered(x, 1 - x) for x in map(to_fmpq, chances.given)])
+    values = chances.given.values if isinstance(chances.given, Floats) else chances.given
+    rationals = (fmpq(*value.as_integer_ratio()) for value in values)
+    return chances.lifted([chances.ordered(x, 1 - x) for x in rationals])
 
 
 def as_list(chances: Any) -> list[float]:
@@ -157,19 +161,29 @@ class CountedNumbers:
         if self._kind != "float" or not self.can_list:
             return None
         row = self._row
-        is_small = not self._is_longest and row.span ** (1 + row.counted.circular) <= _MOST_POWERED
-        if is_small and not (row.mixtures == 1 and self._size > _LONGEST_EXPANDED):
+        is_mixed = row.mixtures == 1 and self._size > _LONGEST_EXPANDED
+        nodes = row.span ** (1 + row.counted.circular)
+        seconds = sum(min(3e-8 * nodes**3 * n.bit_length(), 6e-7 * nodes * n) for n in row.lengths)
+        if seconds < _BRIEF_SECONDS and not (is_mixed or self._is_longest):
             return None
         import numpy as np
 
-        from exactrel.engines.counts import mixing
+        from exactrel.engines.counts import floats, mixing
+
+        with precision(_BITS):
+            by_law = 0 if self._is_longest else floats.plan_for(row, self._size + 1).seconds
+        # The estimate for a law errs low.
+        is_powered = seconds * mixing.USUAL_POINTS**is_mixed < 10 * by_law
+        if is_powered and not is_mixed:
+            return None
 
         def laws(rows: list[tuple[Source, ...]]) -> Any:
             each = (Counting(row.counted, row.lengths, in_balls(sources)) for sources in rows)
             return [(float(x), abs(float(1 - x))) for x in (c.generating(arb(s)) for c in each)]
 
         with precision(_BITS):
-            if is_small:
+            if is_powered:
+                refuse_if_slow(seconds * mixing.USUAL_POINTS, "this count", floats.ADVICE)
                 return float(mixing.mixed(laws, row.sources, slice(1))[0])
             chances = self._law(self._size + 1).pmfs(0, self._size + 1)
         return min(float((chances * s ** np.arange(len(chances))).sum()), 1.0)
@@ -217,7 +231,7 @@ class CountedNumbers:
         if is_mixed:
             with precision(2 * _BITS):
                 return float_moments.of_mixture(
-                    row, lambda steady: moments(steady.in_balls(), _general)
+                    row, lambda rows: (moments(each.in_balls(), _general) for each in rows)
                 )
         # Powers take time of the order of k³, and scans of n.
         found = self._scanned_moments() if span**3 * len(row.lengths) > 40 * self._size else None

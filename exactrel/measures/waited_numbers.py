@@ -37,7 +37,7 @@ _LASTING = (Consecutive, Total, MConsecutive, TwoRuns, Window, Either, Both)
 """Once one has occurred, it has in every longer row. So not to have stopped is a reliability."""
 _MOST_IN_BALLS = 100
 _FEW_SEGMENTS = 30
-_LONG_RUN = 500
+_LONG_RUN = 64
 _LONGEST_LISTED = 10_000_000
 _EXACT_ADVICE = "Use fewer stages, or floats (--float)."
 

@@ -331,3 +331,16 @@ def test_a_generating_function_in_floats(counted, p, monkeypatch):
     truth = xr.count(counted, 61, p)
     expected = sum(chance / 2**x for x, chance in enumerate(truth.pmfs()))
     assert [quick(truth, True).generating(0.5)] == close([expected])
+
+
+def test_the_longest_run_with_a_mixture_among_other_segments():
+    result = xr.count("longest()", [25, 30, 6], ["1/4", "beta_mixture(2, 3)", 0], good=True)
+    truth = General(result._counted, result._lengths, result._chances)
+    assert quick(truth, True).moments()[:2] == close([truth.mean, truth.variance])
+
+
+@pytest.mark.parametrize("circular", [False, True])
+def test_remainders_agree_with_the_general_method(circular):
+    result = xr.count("runs(2, 'exact')", [400, 300], [MARKOV, "1/5"], circular=circular)
+    truth = General(result._counted, result._lengths, result._chances)
+    assert [result.tail(3), result.variance] == [truth.tail(3), truth.variance]

@@ -27,7 +27,7 @@ from exactrel.systems.chances import MAX_STATES
 from exactrel.systems.sources import Independent, Markov, Source
 
 _NEGLIGIBLE = 2.0**-620
-_BLOCK = 192
+_BLOCK = 128
 _OFTEN = 1000
 _FEW_SOURCES = 3
 _FEW_PRODUCTS = 3e6

@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 from flint import arb
 
+from exactrel.arithmetic.enclosure import precision
 from exactrel.engines.counts.bands import Band
 from exactrel.engines.counts.chains import ONE
 from exactrel.engines.counts.urn import Urn
 from exactrel.engines.memory import refuse_if_large
 
 _BETWEEN_ANCHORS = 1024
+_CACHED = 8 * _BETWEEN_ANCHORS
+"""So many terms stay in the processor's cache."""
 _LOST = 2.0**-700
 
 
@@ -29,14 +32,21 @@ def marks(urn: Urn, cap: int) -> Band:
         return Band(cap, np.full((1, 1, 1), ONE))
 
     def ratios(x: Any) -> tuple[Any, Any]:
-        return (n - x) * (marked + growth * x), (x + 1) * (plain + growth * (n - x - 1))
+        left = n - x
+        if growth:
+            return left * (marked + x), (x + 1) * (plain + (left - 1))
+        return left * marked, (x + 1) * plain
 
-    found = by_ratios(urn.marks_at, ratios, low, min(high, cap))
+    def at(x: int) -> arb:
+        with precision(80 + n.bit_length()):
+            return urn.marks_at(x)  # type: ignore[no-any-return]
+
+    found = by_ratios(at, ratios, low, min(high, cap))
     if cap < high:
         # A large tail is what the rest leave. A small one must be summed.
         found[-1] = ONE - found[:-1].sum()
         if found[-1] < ONE / 10:
-            found[-1] = by_ratios(urn.marks_at, ratios, cap, high).sum()
+            found[-1] = by_ratios(at, ratios, cap, high).sum()
     return Band(low, found[:, None, None])
 
 
@@ -48,6 +58,11 @@ def by_ratios(
     Rounding would build up along the products, so they start afresh from a ball now and then.
     """
     refuse_if_large(80 * (high - low), "this request", "Use a shorter row.")
+    if high - low >= _CACHED:
+        starts = range(low, high + 1, _CACHED)
+        return np.concatenate(
+            [by_ratios(at, ratios, x, min(x + _CACHED - 1, high)) for x in starts]
+        )
     anchors = range(low, high + 1, _BETWEEN_ANCHORS)
     shape = len(anchors), min(_BETWEEN_ANCHORS, high - low + 1)
     places = np.arange(low - 1, low - 1 + shape[0] * shape[1], dtype=float)

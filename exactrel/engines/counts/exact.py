@@ -14,7 +14,7 @@ from exactrel.engines.counts.series import SeriesWalk
 from exactrel.engines.counts.tallies import CountedRow
 from exactrel.engines.counts.urn import Urn
 from exactrel.engines.memory import refuse_if_large
-from exactrel.engines.products import balanced_product, in_lowest_terms
+from exactrel.engines.products import all_in_lowest_terms, balanced_product
 from exactrel.engines.rows import in_integers, numbers_in, stretches_of
 from exactrel.support.progress import track
 from exactrel.systems.counts import Longest, Marked, Runs, Zero
@@ -48,16 +48,15 @@ class ExactLaw:
         return mean, square - mean * mean
 
     def _fractions(self, weights: Sequence[Any], count: int) -> list[Fraction]:
-        found = [reduced(fmpz(each), self._unit, self._base) for each in weights]
+        found = reduced(weights, self._unit, self._base)
         return found + [Fraction(0)] * (count - len(found))
 
 
-def reduced(weight: fmpz, unit: fmpz, base: fmpz | None) -> Fraction:
+def reduced(weights: Sequence[Any], unit: fmpz, base: fmpz | None) -> list[Fraction]:
     """Every prime of the unit divides `base`, if there is one."""
-    is_long = base is not None and unit.bit_length() > 300 + 20 * base.bit_length()
-    return (
-        in_lowest_terms(weight, unit, base) if base and is_long else to_fraction(fmpq(weight, unit))
-    )
+    if base and unit.bit_length() > 300 + 20 * base.bit_length():
+        return all_in_lowest_terms(map(fmpz, weights), unit, base)
+    return [to_fraction(fmpq(weight, unit)) for weight in weights]
 
 
 def exact_law(row: CountedRow, cap: int) -> ExactLaw | None:
@@ -76,7 +75,7 @@ def exact_law(row: CountedRow, cap: int) -> ExactLaw | None:
 
 def marks_at(urn: Urn, x: int) -> Fraction:
     _check_size(urn.bits, 20)
-    return reduced(urn.marks_at(x), urn.unit(), None if urn.growth else urn.plain + urn.marked)
+    return reduced([urn.marks_at(x)], urn.unit(), None if urn.growth else urn.plain + urn.marked)[0]
 
 
 def _check_size(bits: float, numbers: float) -> None:
@@ -108,7 +107,7 @@ def _tallied(row: CountedRow, cap: int, urn: Urn | None = None) -> tuple[list[An
     by_sums = sums.seconds_for_head(cap) if sums else 0
     if row.mixtures and not sums:
         return None
-    if not (sums and (row.mixtures or by_sums < _BRIEF_SECONDS + 1e-5 * getattr(count, "k", 0))):
+    if not (sums and (row.mixtures or by_sums < _BRIEF_SECONDS + 1e-5 * row.span)):
         paths, stretches = row.paths(), stretches_of(row.lengths, row.sources)
         walk = SeriesWalk(paths.table, stretches, list(paths.ends), cap, spacing=row.spacing)
         sums = sums if by_sums < walk.seconds else None

@@ -54,6 +54,23 @@ def reached(row: CountedRow, last: int) -> tuple[list[Any], Any]:
     return above.tolist(), math.prod(unit for _, _, unit in steps)
 
 
+def reached_in_lines(plain: Any, marked: Any, last: int) -> Any:
+    """The same in floats, for lines of independent components. Each has a column throughout."""
+    size, lines = plain.shape
+    # A row's weight waits here, by k, for the component at which it would complete a run of k.
+    due = np.empty((size + 1, last, lines))
+    waiting, stride = due.reshape(-1, lines), last + 1
+    waiting[last::stride][:last] = 1
+    above, runs = np.zeros((last, lines)), np.ones((size, lines))
+    for done in range(1, size + 1):
+        live, later = min(done, last), waiting[(done + 1) * last :: stride][:last]
+        np.multiply(1 - above[: len(later)], plain[done - 1], out=later)
+        ending = runs[size - done : size - done + live]
+        ending *= marked[done - 1]
+        above[:live] += due[done, :live] * ending
+    return above
+
+
 def step_of(row: CountedRow, source: Source) -> Step:
     is_exact = row.is_exact
     memory = row.states if row.remembers else 1

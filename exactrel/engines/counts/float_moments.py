@@ -1,9 +1,8 @@
 """The mean and variance of a count in floats, for the rows on which balls would be slow."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -168,16 +167,15 @@ def _scan(factors: Any, inflow: Any, stride: int = 1) -> Any:
     return found.ravel()[: len(inflow)]
 
 
-def of_mixture(row: CountedRow, steady: Callable[[CountedRow], Any]) -> Moments:
-    """For one mixture. `steady` gives a row's mean and variance."""
-
-    @cache
-    def at(sources: tuple[Source, ...]) -> Any:
-        return steady(replace(row, sources=sources))
+def of_mixture(row: CountedRow, steady: Callable[[list[CountedRow]], Iterable[Any]]) -> Moments:
+    """For one mixture. `steady` gives the mean and variance of each of some rows."""
+    known: dict[Any, list[Any]] = {}
 
     def averaged(share: Callable[[Any, Any], Any]) -> float:
         def laws(rows: list[tuple[Source, ...]]) -> Any:
-            return [(abs(float(share(*at(sources)))), 1) for sources in rows]
+            if (key := (rows[0], rows[-1])) not in known:
+                known[key] = list(steady([replace(row, sources=sources) for sources in rows]))
+            return [(abs(float(share(*each))), 1) for each in known[key]]
 
         return float(mixing.mixed(laws, row.sources, slice(1))[0])
 

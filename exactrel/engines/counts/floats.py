@@ -45,6 +45,8 @@ class FloatLaw:
         return self._padded(self._weights, start, stop, 0.0)
 
     def tails(self, start: int, stop: int) -> Any:
+        if stop == start + 1 and start + 3 > self._low + len(self._weights):
+            return self.around(start)[2:].clip(max=1)
         return self._padded(self._sums, start + 1, stop + 1, 1.0)
 
     def around(self, x: int) -> Any:
@@ -131,10 +133,11 @@ def plan_for(row: CountedRow, cap: int, only: int | None = None, is_rough: bool 
             return _run(by_tally())
         return FloatLaw(low, np.array(chances) * ONE)
 
-    is_listed = values > 1 and span < _LONG_RUN
-    return cheapest(
-        [Plan(renewal.SECONDS * values, by_renewal), *([by_tally()] if is_listed else plans)]
-    )
+    plan = Plan(renewal.SECONDS * values, by_renewal)
+    if values == 1 or span >= _LONG_RUN:
+        return cheapest([plan, *plans])
+    other = by_tally()
+    return plan if plan.seconds < other.seconds * (20 if cap > _WIDE_BAND else 1) else other
 
 
 def _run(plan: Plan) -> FloatLaw:
@@ -171,10 +174,10 @@ def _of_marks(row: CountedRow, cap: int, only: int | None) -> Plan:
 
     def run() -> FloatLaw:
         by_width = (urns[place] for place in np.argsort(widths))
-        band, *others = (tidied(binomials.marks(urn, cap), cap) for urn in by_width)
+        band, *others = (binomials.marks(urn, cap) for urn in by_width)
         last = others.pop() if only and others else None
         for other in others:
-            band = tidied(product(band, other), cap)
+            band = tidied(product(tidied(band, cap), tidied(other, cap)), cap)
         law = FloatLaw(band.low, band.terms.ravel())
         return law.plus(FloatLaw(last.low, last.terms.ravel()), cap - 1) if last else law
 

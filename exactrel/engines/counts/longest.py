@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import pairwise
@@ -34,8 +34,10 @@ _FEW_SEGMENTS = 20
 _SHARED = 0.999
 _EXACT_SECONDS = 10
 _MOST_STEPPED = 3000
-_LONGEST_SUMMED = 300
+_LONGEST_SUMMED = 4000
 _LEAST_CHANCE = 1e-100
+_LEAST_SPREAD = 1e-3
+_HELD = 2e7
 _SURE_COMPLEMENT = 0.7
 """A chance up to this leaves its complement all its digits."""
 
@@ -70,17 +72,23 @@ class LongestRun:
         if not self.split(last)[0] > 0:
             return FloatLaw(last, np.array([ONE]))
         low = self._first(lambda k: self.split(k)[0] > 0, last) - 1
-        high = self._first(lambda k: not self.split(k)[1] > 0, last)
-        self._check(low, high)
+        if self._plain:
+            high = max(min(self._plain.reach(760), last), low + 1)
+            weights = self._plain.pmfs(low, high)
+        else:
+            high = self._first(lambda k: not self.split(k)[1] > 0, last)
+            weights = np.full(high - low, np.nan)
 
         def chances(xs: Any) -> list[float]:
             return [float(self.pmf(x)) for x in track(xs.tolist(), "thresholds", len(xs))]
 
-        # Past the pole, the sums gain a term wherever one more run fits.
-        kinks = (self._size // j + i for j in (1, 2, 3, 4) for i in (0, 1))
-        cuts = sorted({*octaves(low, high), *(k for k in kinks if low < k < high)})
-        is_known = high - 1 in self._known and (low + high) // 2 in self._known
-        weights = chances(np.arange(low, high)) if is_known else smooth_list(chances, cuts)
+        # The law has a kink wherever one more run fits.
+        kinks = [self._size // j + i for j in (1, 2, 3, 4) for i in (0, 1)]
+        edges = np.flatnonzero(np.diff(np.isnan(weights), prepend=False, append=False))
+        for start, stop in (low + edges).reshape(-1, 2).tolist():
+            self._check(start, stop)
+            cuts = sorted({*octaves(start, stop), *(k for k in kinks if start < k < stop)})
+            weights[start - low : stop - low] = smooth_list(chances, cuts)
         return FloatLaw(low, np.append(weights, float(self.split(high)[1])) * ONE)
 
     def moments(self) -> tuple[float, float]:
@@ -91,7 +99,17 @@ class LongestRun:
             if self._plain:
                 return self._plain.moments()
             if urn.growth and size > _LONGEST_SUMMED:
-                return of_mixture(self._row, _plain_moments)
+                return of_mixture(self._row, partial(map, _plain_moments))
+        row = self._row
+        if (
+            row.mixtures
+            and not (urn or row.remembers or row.counted.circular)
+            and size <= _MOST_STEPPED
+        ):
+            mean, variance = of_mixture(row, _stepped_moments)
+            # These chances have a complement's error.
+            if variance > _LEAST_SPREAD * min(mean, 1) * mean:
+                return mean, variance
         self._find_many(size, is_listed=False)
         centre = self._first(lambda k: self.split(k)[1] < 0.5, size + 1) - 1
         floor = _NEGLIGIBLE * float(self.split(centre)[0] + self.split(centre + 1)[1])
@@ -213,19 +231,11 @@ class LongestRun:
 
     def _find_many(self, last: int, is_listed: bool) -> None:
         """Those that can be had all at once, where they keep their digits."""
-        row, urn, last = self._row, self._urn, min(last, self._size)
-        if row.mixtures or last < 8:
+        row, last = self._row, min(last, self._size)
+        if row.mixtures or self._plain or last < 8:
             return
-        if self._plain:
-            # The difference of neighbours loses the digits that they share.
-            if urn and urn.plain * 50 >= 1:
-                ks = np.arange(1, min(last + 1, self._plain.reach(800)))
-                *sides, is_sure = self._plain.splits(ks)
-                splits = zip(*(side[is_sure].tolist() for side in sides), strict=True)
-                self._known = dict(zip(ks[is_sure].tolist(), splits, strict=True)) | self._known
-        elif self._size <= max(_MOST_STEPPED, 10 * len(row.lengths)) and (
-            is_listed or len(row.lengths) > _FEW_SEGMENTS
-        ):
+        is_short = self._size <= max(_MOST_STEPPED, 10 * len(row.lengths))
+        if is_short and (is_listed or len(row.lengths) > _FEW_SEGMENTS):
             fall = -math.log1p(-min(self._ending, 0.999)) or 1e-9
             last = min(last, int((760 if is_listed else 60) / fall) + 2)
             if first_runs.seconds_for(row, last) > 20:
@@ -240,3 +250,20 @@ def _plain_moments(row: CountedRow) -> tuple[float, float]:
     if float(min(urn.plain, urn.marked)) > _LEAST_CHANCE:
         return PlainRuns(row).moments()
     return row.size * float(urn.marked), 0.0
+
+
+def _stepped_moments(rows: list[CountedRow]) -> Iterator[tuple[float, float]]:
+    """For lines of independent components, with the same lengths."""
+    segments = range(len(rows[0].lengths))
+    sides = np.array([list(map(row.sides, segments)) for row in rows], float)[..., :2]
+    plain, marked = sides.T.repeat(rows[0].lengths, 1)
+    size, falls = len(plain), -np.log(np.clip(marked.max(0), 1e-9, 1 - 1e-9))
+    last = int(min(size, 2 + 60 / falls.min()))
+    together = max(int(_HELD / size / last), 1)
+    for first in range(0, len(rows), together):
+        some = slice(first, first + together)
+        for tails in first_runs.reached_in_lines(plain[:, some], marked[:, some], last).T:
+            centre = np.count_nonzero(tails > 0.5)
+            tails[:centre] -= 1
+            shift = tails.sum()
+            yield centre + shift, 2 * tails @ (np.arange(last) + 0.5 - centre) - shift**2

@@ -99,7 +99,7 @@ def _directly(row: CountedRow, general: Callable[[CountedRow], Moments]) -> Mome
     if row.mixtures and not sums:
         return general(row)
     # Even to list a large tally would take longer than the sums.
-    if not (sums and (row.mixtures or by_sums < _BRIEF_SECONDS + 1e-5 * row.spacing)):
+    if not (sums and (row.mixtures or by_sums < _BRIEF_SECONDS + 1e-5 * row.span)):
         paths, stretches = row.paths(), stretches_of(row.lengths, row.sources)
         walk = SeriesWalk(paths.table, stretches, list(paths.ends), 3, about_one=True)
         sums = sums if by_sums < walk.seconds else None

@@ -45,8 +45,8 @@ class NearestPole:
         self._lengths, self._is_ring = row.lengths, row.counted.circular
         self.seconds = _SECONDS * len(row.lengths)
         sides = list(map(row.sides, range(len(row.lengths)))) if min(row.lengths) >= _BITS else []
-        self._sides: list[Any] = sides if all(sides) else []
-        self._floats = [list(map(float, sides)) for sides in self._sides]
+        self._sides = [each for each in sides if each] if all(sides) else []
+        self._floats = [list(map(float, each)) for each in self._sides]
 
     def bits_for(self, k: int) -> int | None:
         """The precision that it needs, or None if one pole will not do."""

@@ -15,6 +15,7 @@ from exactrel.engines.counts.tallies import CountedRow
 from exactrel.engines.floats.extended import LONG
 
 _FEW_RUNS = 20
+_MANY_RUNS = 250
 _RARE = 2
 """Minus the logarithm of a run's weight, from which the pole is near 1 and far from 1/q."""
 _SURE_COMPLEMENT = 0.7
@@ -33,14 +34,20 @@ class PlainRuns:
         """From here on the chances are under e^-depth times the first."""
         return 2 + int(min(self._n - 1, (depth + np.log1p(self._n * self._p)) / -self._log))
 
-    def splits(self, ks: Any) -> tuple[Any, Any, Any]:
-        """P(X < k) and P(X >= k), and where even a small one of the first has its digits."""
-        found, is_summed = np.empty((2, len(ks)), LONG), ks > self._n // _FEW_RUNS
-        for chosen, method in ((is_summed, self._by_sums), (~is_summed, self._by_pole)):
-            if chosen.any():
-                found[:, chosen] = method(ks[chosen].astype(LONG))
-        below, above = found.clip(0, 1).astype(float)
-        return below, above, np.where(is_summed, above < _SURE_COMPLEMENT, ks * -self._log >= _RARE)
+    def pmfs(self, low: int, high: int) -> Any:
+        """From `low` up to `high`, and not a number where one might lack digits."""
+        ks = np.arange(max(low, 1), high + 1)
+        below, above = self._splits(np.minimum(ks, self._n))
+        below[ks > self._n], above[ks > self._n] = 1, 0
+        # A small chance to fall short needs more than an error of 1e-17.
+        is_far = (self._n >= _MANY_RUNS * ks) & (abs((ks + 1) * self._p - 1) > 0.05)
+        is_polar = (ks <= self._n // _FEW_RUNS) & (is_far | (ks * -self._log >= _RARE))
+        below[~is_polar & (above > _SURE_COMPLEMENT)] = np.nan
+        if not low:
+            below, above = np.append(0, below), np.append(1, above)
+        found = np.where(above[:-1] < _SURE_COMPLEMENT, -np.diff(above), np.diff(below))
+        # Neighbours share about log(1/p) digits.
+        return found.astype(float) * (1 if self._p > 1.5e15 * np.finfo(LONG).eps else np.nan)
 
     def moments(self) -> tuple[float, float]:
         """Summed outwards from near the median, so that the variance needs no large subtraction."""
@@ -53,7 +60,7 @@ class PlainRuns:
         floor = float(1e-15 * spread * min(n * self._q, 1))
         short, beyond = (
             smooth_sums(
-                lambda ks, side=side: self.splits(ks)[side],  # type: ignore[misc]
+                lambda ks, side=side: self._splits(ks)[side],  # type: ignore[misc]
                 [low, *(k for k in kinks if low < k < high), high],
                 centre + 0.5,
                 floor,
@@ -63,18 +70,25 @@ class PlainRuns:
         shift = beyond[0] - short[0]
         return centre + shift, 2 * (beyond[1] - short[1]) - shift**2
 
+    def _splits(self, ks: Any) -> Any:
+        """P(X < k) and P(X >= k)."""
+        found, is_summed = np.empty((2, len(ks)), LONG), ks > self._n // _FEW_RUNS
+        for chosen, method in ((is_summed, self._by_sums), (~is_summed, self._by_pole)):
+            if chosen.any():
+                found[:, chosen] = method(ks[chosen].astype(LONG))
+        return found.clip(0, 1)
+
     def _by_sums(self, ks: Any) -> tuple[Any, Any]:
         n, p, is_ring = self._n, self._p, self._is_ring
-        run = np.exp(ks * self._log)
-        j = np.arange(2, min(n // int(ks.min()), _FEW_RUNS) + 1)[:, None]
-        free = n - j * ks
-        terms = (
-            n * p / j * (free >= j) if is_ring else (1 + p * (free - j + 1) / j) * (free >= j - 1)
-        )
-        terms, step = terms * run, -p * run
-        for i in range(1, len(j) + 1):
-            terms[i - 1 :] *= (free[i - 1 :] - (i - 1 + is_ring)) * (step / i)
-        rest = terms.sum(0)
+        run, rest = np.exp(ks * self._log), np.zeros(len(ks), LONG)
+        if (twice := np.flatnonzero((n * p * run > 1e-20) & (2 * ks <= n))).size:
+            j = np.arange(2, min(n // int(ks.min()), _FEW_RUNS) + 1)[:, None]
+            free, step = n - j * ks[twice], -p * run[twice]
+            ends = n * p / j if is_ring else 1 + p * (free - j + 1) / j
+            terms = ends * (free >= j - (not is_ring)) * run[twice]
+            for i in range(1, len(j) + 1):
+                terms[i - 1 :] *= (free[i - 1 :] - (i - 1 + is_ring)) * (step / i)
+            rest[twice] = terms.sum(0)
         if is_ring:
             rest, first = rest + n * p * run * (ks < n), n * self._log
         else:

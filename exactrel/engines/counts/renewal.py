@@ -9,11 +9,12 @@ matters, unless the gaps keep to a lattice.
 import math
 from bisect import bisect_left
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, Literal
 
 import numpy as np
 
+from exactrel.engines.cost import refuse_if_slow
 from exactrel.engines.counts.bands import in_extended
 from exactrel.engines.counts.smooth import octaves, smooth_list
 from exactrel.engines.counts.tallies import CountedRow
@@ -23,6 +24,7 @@ from exactrel.systems.counts import Marked, Runs
 
 SECONDS = 3e-3
 
+_SECONDS_A_POINT = 1e-6
 _BELOW_FLOATS = -760
 _NEGLIGIBLE = 56
 """Minus the logarithm of a share that does not matter."""
@@ -58,9 +60,9 @@ class Renewal:
     """`sides` are as `CountedRow.sides` gives them."""
 
     def __init__(self, count: Runs, size: int, sides: list[Any]) -> None:
-        self._k, self._convention, self._size, self._sides = count.k, count.convention, size, sides
-        ends, lasts = sides[4:]
-        self._log_lasts = np.log1p(-ends) if ends < 0.5 else np.log(lasts)
+        self._k, self._convention, self._size = count.k, count.convention, size
+        (ends, lasts), self._points = sides[4:], 0
+        self._sides = np.array([*sides, np.log1p(-ends) if ends < 0.5 else np.log(lasts)])
 
     def around(self, x: int) -> list[float]:
         """The chances of less than x, of x, and of more."""
@@ -77,8 +79,12 @@ class Renewal:
         high = bisect_left(range(cap), True, low, key=lambda x: not self.split(x + 1)[1])
 
         def chances(xs: Any) -> list[float]:
-            each = track(xs.tolist(), "values", len(xs))
-            return [self.chance(x, "equal") if x else self.split(1)[0] for x in each]
+            found, before = [], self._points
+            for x in track(xs.tolist(), "values", len(xs)):
+                found.append(self.chance(x, "equal") if x else self.split(1)[0])
+                each = (self._points - before) / max(len(found), 10) * _SECONDS_A_POINT
+                refuse_if_slow(each * len(xs), "this count", "Use a lower horizon.")
+            return found
 
         listed = smooth_list(chances, octaves(low, high, low))
         if self._convention == "overlapping":
@@ -122,15 +128,19 @@ class Renewal:
             reach = ((rises + _NEGLIGIBLE) / abs(away)).min(1).max()
             if not 0 < reach < 1e18:
                 raise UnsureError
-            found = _mean(logs, tilt, least, int(reach) // 2 + 8, max(self._k, 3), self._size)
+            circle = LONG(float(tilt)), least, int(reach) // 2 + 8, max(self._k, 3), self._size
+            found = _mean(logs, complex, *circle) or _mean(logs, np.clongdouble, *circle)
+        if not found:
+            raise UnsureError
         return float(found * np.exp(least))
 
     def _logs(self, x: int, event: Event, u: Any) -> tuple[Any, Any, Any]:
         """Of the integrand at t = e^u, with its error in roundings, and a nearness to poles that
         is 1 or more at one. A real u gives the size, and no number where the series diverges."""
-        plain, first, a, b, c, e = self._sides
+        plain, first, a, b, c, e, log_e = self._sides.astype(u.real.dtype)
         k, convention, less_one = self._k, self._convention, np.expm1(u)
-        t, log_y = np.exp(u), u + self._log_lasts
+        self._points += u.size
+        t, log_y = np.exp(u), u + log_e
         ending = c - e * less_one
         fading = less_one * ((a - c) * less_one - b - c)
         # The weight of k - 1 further marks may underflow, so its logarithm is kept apart.
@@ -194,17 +204,22 @@ def _saddle(bounds: Callable[[Any], Any], has_pole: bool) -> tuple[Any, Any]:
     return tilts[best, 1], logs[best, 1]
 
 
-def _mean(logs: Logs, tilt: Any, least: Any, half: int, period: int, size: int) -> Any:
+def _mean(logs: Logs, kind: Any, tilt: Any, least: Any, half: int, period: int, size: int) -> Any:
     """Over 2·`half` points of the circle, in the unit e^least. An arc is faded out smoothly, and
-    grows until that makes no difference. The gaps may keep to multiples of 2 or of the `period`."""
+    grows until that makes no difference. The gaps may keep to multiples of 2 or of the `period`.
+
+    The points past the peak are numbers of that `kind`. It is None if they lose too many digits.
+    """
 
     def angles(places: Any) -> Any:
         return 1j * (places + LONG(0.5)) * (_TURN / 2 / half)
 
     def at(places: Any) -> tuple[Any, Any]:
-        found, errors, _ = logs(tilt + angles(places))
-        values = np.exp(found - least)
-        return values.real / half, abs(values) * errors / half
+        u = (tilt + angles(places)).astype(kind if places[0] else np.clongdouble)
+        found, errors, _ = logs(u)
+        errors = (errors + abs(found.real)) * (np.finfo(u.dtype).eps / np.finfo(LONG).eps)
+        values = np.exp(found - least.astype(u.real.dtype))
+        return values.real / half, abs(values) * errors.astype(u.real.dtype) / half
 
     def is_quiet(centre: int) -> bool:
         # With no pole in the way, this part of the circle may bulge outwards.
@@ -220,22 +235,23 @@ def _mean(logs: Logs, tilt: Any, least: Any, half: int, period: int, size: int) 
     while count <= min(_MOST_POINTS, _POINTS_A_MARK * period):
         more = at(np.arange(len(values), min(count, half)))
         values, errors = np.append(values, more[0]), np.append(errors, more[1])
-        found = values.sum()
-        is_settled = count >= half or errors[-count // 8 :].sum() < 1e-18 * abs(found)
+        # Roundings partly cancel, though neighbours may share theirs.
+        found, error = values.sum(), max(np.sqrt(errors @ errors) * 10, errors[:128].sum())
+        if error > _ROUNDING * abs(values).sum():
+            return None
+        is_settled = count >= half or abs(values[-count // 8 :]).sum() < 1e-19 * abs(found)
         if not is_settled:
             found, before = (values[:arc] @ _fading(arc) for arc in (count, count // 2))
             is_settled = abs(found - before) < _SETTLED * abs(found)
         centres = (centre for centre in (2 * half // period, half) if centre > count // 3)
         if count >= half or (is_settled and all(map(is_quiet, centres))):
-            # Roundings partly cancel, though neighbours may share theirs.
-            error = max(np.sqrt(errors @ errors) * 10, errors[:128].sum())
-            if error < _ROUNDING * abs(found) and abs(found) > 1e13 * math.exp(-_NEGLIGIBLE):
-                return found
-            break
+            is_sure = abs(found) > max(error / _ROUNDING, 1e13 * math.exp(-_NEGLIGIBLE))
+            return found if is_sure else None
         count *= 2
     raise UnsureError
 
 
+@lru_cache(maxsize=8)
 def _fading(count: int) -> Any:
     """From 1 to 0, as the tail of a normal law does."""
     sums = np.exp(-(np.linspace(-6.3, 6.3, count, dtype=LONG) ** 2)).cumsum()

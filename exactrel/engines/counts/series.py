@@ -1,7 +1,7 @@
 """Carries the first terms of E[z^X] along a row, in integers or in balls."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from flint import arb_mat, arb_poly, ctx, fmpz, fmpz_mat, fmpz_poly
@@ -11,11 +11,15 @@ from exactrel.engines.cost import Costs, Route, cheapest_route, refuse_if_slow
 from exactrel.engines.machine import DROPPED, Moves
 from exactrel.engines.memory import COPIES_IN_A_WALK, refuse_if_large
 from exactrel.engines.rows import Stretch, Table, advice, in_integers, letters_of, numbers_in, total
-from exactrel.engines.transfer import Segment, Vector, cross
+from exactrel.engines.transfer import Segment, Vector, cross, step
 from exactrel.support.progress import track
 
 _WRAPPED_OPERATION = 6e-7
 _MOST_LAYERS = 12
+_COPIES_OF_A_REMAINDER = 24
+_BRIEF_SECONDS = 2e-3
+
+Crossing = Callable[[Moves, list[Vector], Segment, int], list[Vector]]
 
 
 class _Cut:
@@ -79,11 +83,13 @@ class SeriesWalk:
     def run(self) -> tuple[list[Vector], Any]:
         """From each start, the polynomial at each node; and their denominator."""
         refuse_if_slow(self.seconds, "this request", advice(self._numbers))
-        held = COPIES_IN_A_WALK * len(self._table) * len(self._starts) * self._cut_bits(self._size)
+        is_divided = any(crossing == self._by_remainder for _, crossing in self._routes)
+        copies = max(COPIES_IN_A_WALK * len(self._starts), _COPIES_OF_A_REMAINDER * is_divided)
+        held = copies * len(self._table) * self._cut_bits(self._size)
         refuse_if_large(held / 8, "this request", advice(self._numbers))
         vectors = [{start: _Cut(self._make([1]), self._terms)} for start in self._starts]
         denominator = fmpz(1)
-        for (length, source), (route, by_layers) in zip(self._stretches, self._routes, strict=True):
+        for (length, source), (route, crossing) in zip(self._stretches, self._routes, strict=True):
             moves, letters = letters_of(self._table, source, lambda chance, gain: (chance, gain))
             chances = [chance for chance, _ in letters]
             if self._is_exact:
@@ -93,7 +99,6 @@ class SeriesWalk:
                 _Cut(self.gained(gain, chance), self._terms)
                 for chance, (_, gain) in zip(chances, letters, strict=True)
             ]
-            crossing = self._by_layers if by_layers else cross
             vectors = crossing(moves, vectors, Segment(length, weights), route.squarings)
         return [{node: cut.kept for node, cut in each.items()} for each in vectors], denominator
 
@@ -114,25 +119,59 @@ class SeriesWalk:
     def _cut_bits(self, span: int) -> float:
         return min(self._terms, span // self._spacing + 1) * self._bits(span)
 
-    def _route(self, length: int, behind: int) -> tuple[Route, bool]:
-        states, rows = len(self._table), len(self._starts)
-        plain = cheapest_route(states, length, behind, _CutCosts(self._cut_bits), rows)
-        if self._terms <= _MOST_LAYERS and length > 1:
+    def _route(self, length: int, behind: int) -> tuple[Route, Crossing]:
+        states, rows, terms = len(self._table), len(self._starts), self._terms
+        routes: list[tuple[Route, Crossing]] = []
+        if self._is_exact and length > 4 * (degree := states * terms):
+            costs, packed = Costs(self._bits), length * degree
+            each = 2e-6 + terms * costs.product(behind + degree, length, 0)
+            seconds = (
+                1e-4 + 3 * costs.product(packed, packed, 0) + 3 * rows * states * degree * each
+            )
+            seconds += states**3 * (4e-9 + 7e-12 * states * self._bits(1))
+            routes.append((Route(0, seconds), self._by_remainder))
+        if not self._is_exact and terms <= _MOST_LAYERS and length > 1:
             single = cheapest_route(states, length, behind, Costs(self._bits, True), rows)
-            seconds = single.seconds * math.comb(self._terms + 1, 2)
-            if single.squarings and seconds < plain.seconds:
-                return Route(single.squarings, seconds), True
-        return plain, False
+            if single.squarings:
+                seconds = single.seconds * math.comb(terms + 1, 2)
+                routes.append((Route(single.squarings, seconds), self._by_layers))
+        if not routes or routes[0][0].seconds > _BRIEF_SECONDS:
+            plain = cheapest_route(states, length, behind, _CutCosts(self._cut_bits), rows)
+            routes.append((plain, cross))
+        return min(routes, key=lambda route: route[0].seconds)
+
+    def _by_remainder(
+        self, moves: Moves, vectors: list[Vector], segment: Segment, _: int
+    ) -> list[Vector]:
+        """If f is the minimal polynomial of the matrix's first term, then f^terms takes the
+        whole matrix to 0. So a power is a remainder modulo that."""
+        first = fmpz_mat(len(self._table), len(self._table))
+        for move, weight in zip(moves, segment.weights, strict=True):
+            for node, target in enumerate(move):
+                if target != DROPPED:
+                    first[node, target] += weight.kept[0]
+        modulus, power, found = first.minpoly() ** self._terms, fmpz_poly([1]), []
+        for bit in track(f"{segment.length:b}", "squaring", segment.length.bit_length()):
+            power = (power * power).left_shift(int(bit)) % modulus
+        factors = power.coeffs()
+        for vector in vectors:
+            sums: dict[int, Any] = {}
+            image = vector
+            for factor in factors:
+                for node, cut in image.items() if factor else ():
+                    sums[node] = sums.get(node, 0) + cut.kept * factor
+                image = step(moves, image, segment.weights)
+            found.append({node: _Cut(each, self._terms) for node, each in sums.items()})
+        return found
 
     def _by_layers(
         self, moves: Moves, vectors: list[Vector], segment: Segment, squarings: int
     ) -> list[Vector]:
-        """With a FLINT matrix for each power."""
-        matrix: Any = fmpz_mat if self._is_exact else arb_mat
+        """With a matrix of balls for each power."""
         size, powers = len(self._table), range(self._terms)
 
         def layered(rows: int, entries: Iterable[tuple[int, int, _Cut]]) -> list[Any]:
-            layers = [matrix(rows, size) for _ in powers]
+            layers = [arb_mat(rows, size) for _ in powers]
             for row, column, cut in entries:
                 for layer, coefficient in zip(layers, cut.kept.coeffs(), strict=False):
                     layer[row, column] += coefficient

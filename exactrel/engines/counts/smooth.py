@@ -100,7 +100,8 @@ def _fitted(ks: range, places: Any, terms: Any) -> Any:
 
 def _gram(size: int, places: Any) -> Iterator[Any]:
     """Gram's polynomials, which are orthogonal over the range, so that a sum is the first part."""
-    away, before, now, link = places - (size - 1) / 2, 0.0, np.ones(len(places)), 0.0
+    away, link = places - (size - 1) / 2, 0.0
+    before, now = np.zeros(len(places)), np.ones(len(places))
     for j in range(1, size):
         yield now
         earlier, link = link, j / 2 * math.sqrt((size**2 - j * j) / (4 * j * j - 1))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from functools import cached_property
 from itertools import accumulate
 from operator import mul
 from typing import Any
@@ -70,8 +71,15 @@ class Urn:
         plain = self.draws - marks
         if self.is_exact:
             return fmpz.bin_uiui(self.draws, marks) * self.alone(plain, marks)
-        ways = arb.fac_ui(self.draws) / (arb.fac_ui(marks) * arb.fac_ui(plain))
-        return ways * self.alone(plain, marks)
+        rising = self._rising(self.plain, plain) * self._rising(self.marked, marks)
+        return self._orders * rising / (arb.fac_ui(marks) * arb.fac_ui(plain))
+
+    @cached_property
+    def _orders(self) -> Any:
+        orders = arb.fac_ui(self.draws)
+        return (
+            orders / self._rising(self.plain + self.marked, self.draws) if self.growth else orders
+        )
 
     def _rising(self, first: Any, count: int) -> Any:
         if not count:

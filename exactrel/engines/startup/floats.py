@@ -199,7 +199,7 @@ class FloatWalk:
             )
             mixes = _mixes(units, *self._rows(source)[0], shift)
             for _ in range(length):
-                each = next(weights) if weights else None
+                each: Any = next(weights) if weights else None
                 stage, begun = stage + 1, np.zeros(width + shift, LONG)
                 begun[shift:], others = (succeeded + mixed) * q, (failed + mixed) * p_after_fail
                 mixed = np.convolve(succeeded + failed + mixed, mixes) if units > 1 else mixed * 0

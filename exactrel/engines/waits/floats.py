@@ -200,11 +200,12 @@ class FloatCourse:
         """For many short segments, which are not worth a matrix each."""
         lengths, sources = zip(*stretches, strict=True)
         chances = letter_table(self._table, sources).repeat(lengths, 0)
-        size, nodes, targets, found = self._size, self._nodes, self._targets, []
+        size, nodes, targets, found = self._size, self._nodes, self._targets, list[Any]()
         for first in range(0, len(chances), _CHUNK):
             if not self._running > _BELOW_FLOATS:
                 return [*found, self._nothing(len(chances) - first)]
-            vector, stops = self._vector, []
+            vector: Any = self._vector
+            stops = []
             for weights in chances[first : first + _CHUNK, self._letters]:
                 vector = np.bincount(targets, vector[nodes] * weights, size + 2)
                 stops.append(vector[size:])

@@ -1,5 +1,6 @@
 """The waits in floats that need no state for each mark: for a total, and for a run."""
 
+import math
 from collections.abc import Collection
 from itertools import pairwise
 from typing import Any
@@ -9,16 +10,18 @@ from flint import arb
 
 from exactrel.engines.counts.bands import BandWalk
 from exactrel.engines.counts.binomials import by_ratios, sums_from_the_end
-from exactrel.engines.counts.chains import ONE
+from exactrel.engines.counts.chains import LOST, ONE
 from exactrel.engines.counts.urn import Urn
 from exactrel.engines.rows import Stretch
 from exactrel.engines.stopping import Course
+
+_ALIKE = 5e-15
 
 
 def of_total(k: int, urn: Urn, horizon: int, beyond: float | None) -> Any:
     """As `FloatCourse.stages` gives it. The last column needs the chance of running on `beyond`."""
 
-    def at(n: int) -> arb:
+    def at(n: int) -> Any:
         ways = arb.fac_ui(n - 1) / (arb.fac_ui(k - 1) * arb.fac_ui(n - k))
         return ways * urn.alone(n - k, k)
 
@@ -65,10 +68,23 @@ def of_run(k: int, plain: Any, marked: Any, horizon: int) -> Any:
     powers, run = np.exp(-fall * np.arange(k + 1)), float(arb(marked) ** k * ONE)
     found, unmarked = np.zeros((horizon // k + 1, k, 3)), np.full(k, p * ONE)
     found[0, :, 2] = unmarked[0] = ONE
-    for before, block in pairwise(found):
+    for done, (before, block) in enumerate(pairwise(found), 2):
         earlier = powers[:k] * np.append(sums_from_the_end(unmarked * powers[:0:-1])[1:], 0)
         given_up = p * np.append(before[-1, 2], earlier[:-1])
         block[:, 0] = unmarked * run / ONE
         block[:, 2] = earlier + sums_from_the_end(given_up[::-1])[::-1]
         unmarked = p * np.append(before[-1, 2], block[:-1, 2])
-    return np.minimum(found.reshape(-1, 3)[1 : horizon + 1] / ONE, 1)
+        if not block[-1, 2] > LOST:
+            break
+        # Once the chance to stop is the same for longer than the race remembers, it stays so.
+        hazards = (
+            found[done - 2 : done, :, 0].ravel()[1:] / found[done - 2 : done, :, 2].ravel()[:-1]
+        )
+        if done > 2 and np.ptp(hazards) <= _ALIKE * (hazard := hazards.mean()):
+            later = np.arange(1, found[done:, :, 0].size + 1).reshape(-1, k)
+            root = np.exp(later * (math.log1p(-hazard) / 2))
+            found[done:, :, 2] = running = block[-1, 2] * root * root
+            found[done:, :, 0] = running * (hazard / (1 - hazard))
+            break
+    found /= ONE
+    return np.minimum(found.reshape(-1, 3)[1 : horizon + 1], 1)
