@@ -12,7 +12,7 @@ A segment's matrix is then the product of two eigenvectors, whose entries are ge
 
 import math
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import arb
 
