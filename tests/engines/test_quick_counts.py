@@ -274,7 +274,8 @@ def test_one_chance_of_the_marks_of_several_mixtures(x):
 
 
 @pytest.mark.parametrize("good", [False, True])
-def test_the_marks_of_many_segments(good):
+def test_the_marks_of_many_segments(good, monkeypatch):
+    monkeypatch.setattr(bands, "_LEAF", 8)
     p = [*(Fraction(i % 9, 8) for i in range(120)), "states(1/2, 1/4, 1/4)", "1/1024"]
     truth = xr.count("marked()", [1, 2] * 60 + [3, 70], p, good=good)
     assert quick(truth, True).listed(150, False) == close(truth.pmfs()[:151])
@@ -344,3 +345,13 @@ def test_remainders_agree_with_the_general_method(circular):
     result = xr.count("runs(2, 'exact')", [400, 300], [MARKOV, "1/5"], circular=circular)
     truth = General(result._counted, result._lengths, result._chances)
     assert [result.tail(3), result.variance] == [truth.tail(3), truth.variance]
+
+
+@pytest.mark.parametrize("circular", [False, True])
+def test_a_tree_of_many_segments_agrees_with_their_steps(circular, monkeypatch):
+    p = [*(Fraction(i % 9, 8) for i in range(300)), MARKOV, "states(1/2, 1/4, 1/4)"]
+    result = xr.count("runs(2, 'exact')", [1, 2] * 151, p, circular=circular)
+    found = [quick(result, True).listed(last, True) for last in (70, 453)]
+    monkeypatch.setattr(bands, "_MOST_IN_A_TREE", 0)
+    expected = quick(result, True).listed(453, True)
+    assert found == [close(expected[:71]), close(expected)]

@@ -21,6 +21,7 @@ from exactrel.engines.counts.chains import ONE
 from exactrel.engines.floats.extended import extended
 from exactrel.engines.machine import DROPPED
 from exactrel.engines.memory import refuse_if_large
+from exactrel.engines.products import balanced_product
 from exactrel.engines.rows import Stretch, Table
 from exactrel.support.progress import task
 from exactrel.systems.chances import MAX_STATES
@@ -30,6 +31,8 @@ _NEGLIGIBLE = 2.0**-620
 _BLOCK = 128
 _OFTEN = 1000
 _FEW_SOURCES = 3
+_LEAF = 48
+_MOST_IN_A_TREE = 6
 _FEW_PRODUCTS = 3e6
 _STEPS_BETWEEN_TRIMS = 16
 _MOST_DENSE_STATES = 64
@@ -170,7 +173,32 @@ class BandWalk:
 
         return csr_array((weights, (gains * self._size + targets, nodes)), shape)
 
+    def _by_tree(self, steps: Sequence[tuple[int, Any]]) -> Band:
+        """The matrix of many unlike steps. The leaves are all stepped at once."""
+        (lengths, chances), size = zip(*steps, strict=True), self._size
+        letters, gains, nodes, targets = self._entries
+        weights = np.repeat(chances, lengths, 0)[:, letters]
+        refuse_if_large(80 * len(weights) * size**2, "this count", _ADVICE)
+        matrices = np.zeros((len(weights) + -len(weights) % _LEAF, self._gains, size, size))
+        np.add.at(matrices, (slice(len(weights)), gains, nodes, targets), weights)
+        matrices[len(weights) :, 0] = np.eye(size)
+        terms = np.zeros((len(matrices) // _LEAF, (1 + _LEAF * (self._gains - 1)) * size, size))
+        terms[:, :size] = np.eye(size) * ONE
+        for step in range(_LEAF):
+            before, terms = terms, terms @ matrices[step::_LEAF, 0]
+            for gain in range(1, self._gains):
+                terms[:, gain * size :] += before[:, : -gain * size] @ matrices[step::_LEAF, gain]
+
+        def joined(left: Band, right: Band) -> Band:
+            self._progress.done += _LEAF
+            return tidied(product(left, right), self._cap, self._floor)
+
+        leaves = [tidied(Band(0, each.reshape(-1, size, size)), self._cap) for each in terms]
+        return balanced_product(leaves, joined)  # type: ignore[no-any-return]
+
     def _stepped(self, band: Band, steps: Sequence[tuple[int, Any]]) -> Band:
+        if sum(length > 0 for length, _ in steps) > 4 * _LEAF and self._size <= _MOST_IN_A_TREE:
+            return tidied(product(band, self._by_tree(steps)), self._cap, self._floor)
         size, rows, since = self._size, len(self._starts), _STEPS_BETWEEN_TRIMS
 
         def tidy() -> Band:

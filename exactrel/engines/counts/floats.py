@@ -15,6 +15,7 @@ from exactrel.engines.counts.chains import ONE
 from exactrel.engines.counts.run_sums import RunSums
 from exactrel.engines.counts.saddle import Saddle
 from exactrel.engines.counts.tallies import CountedRow, Paths
+from exactrel.engines.products import balanced_product
 from exactrel.engines.rows import stretches_of
 from exactrel.systems.counts import Marked, Runs, Zero
 from exactrel.systems.sources import BetaMixture, Independent, Source
@@ -185,23 +186,12 @@ def _of_marks(row: CountedRow, cap: int, only: int | None) -> Plan:
 
 
 def _of_many_marks(row: CountedRow, cap: int) -> FloatLaw:
-    """By a tree of products. Short segments go in batches, a component at a time."""
+    """By a tree of products."""
     bands = [binomials.marks(row.urn(i), cap) for i, n in enumerate(row.lengths) if n > _BATCH]
-    sources: Any = row.sources
-    chances = np.array([[*map(float, s.chances), *[0] * (row.states - s.size)] for s in sources])
-    is_marked = np.isin(range(row.states), list(row.marked))
-    sides = chances @ np.column_stack([~is_marked, is_marked])
-    sides = sides.repeat([n * (n <= _BATCH) for n in row.lengths], 0)
-    sides = np.concatenate([sides, np.tile([1, 0], (-len(sides) % _BATCH, 1))])
-    terms = np.eye(_BATCH + 1, 1).repeat(len(sides) // _BATCH, 1) * ONE
-    for plain, marked in sides.reshape(-1, _BATCH, 2).transpose(1, 2, 0):
-        terms, gained = terms * plain, terms[:-1] * marked
-        terms[1:] += gained
-    bands = [tidied(each, cap) for each in (*bands, *(Band(0, t[:, None, None]) for t in terms.T))]
-    while len(bands) > 1:
-        pairs = zip(bands[::2], bands[1::2], strict=False)
-        bands = [*(tidied(product(*pair), cap) for pair in pairs), *bands[len(bands) & ~1 :]]
-    return FloatLaw(bands[0].low, bands[0].terms.ravel())
+    short = [each for each in zip(row.lengths, row.sources, strict=True) if each[0] <= _BATCH]
+    bands += [BandWalk(row.paths().table, [0], cap, 1).run(short)] if short else []
+    band = balanced_product(bands, lambda left, right: tidied(product(left, right), cap))
+    return FloatLaw(band.low, band.terms.ravel())
 
 
 def _by_bands(row: CountedRow, cap: int, only: int | None = None, is_rough: bool = False) -> Plan:

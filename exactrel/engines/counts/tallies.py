@@ -72,7 +72,7 @@ class CountedRow:
 
     @cached_property
     def mixtures(self) -> int:
-        return sum(isinstance(source, BetaMixture) for source in self.sources)
+        return list(map(type, self.sources)).count(BetaMixture)
 
     @cached_property
     def remembers(self) -> bool:
@@ -157,7 +157,7 @@ def counted_row(
     """Without empty segments, and with like neighbours joined."""
     kept: list[tuple[int, Source]] = []
     for length, source in zip(lengths, sources, strict=True):
-        if kept and not isinstance(source, BetaMixture) and source == kept[-1][1]:
+        if kept and source == kept[-1][1] and not isinstance(source, BetaMixture):
             kept[-1] = kept[-1][0] + length, source
         elif length:
             kept.append((length, source))
