@@ -31,7 +31,7 @@ _NEGLIGIBLE = 2.0**-620
 _BLOCK = 128
 _OFTEN = 1000
 _FEW_SOURCES = 3
-_LEAF = 48
+_LEAF = 64
 _MOST_IN_A_TREE = 6
 _FEW_PRODUCTS = 3e6
 _STEPS_BETWEEN_TRIMS = 16
@@ -180,7 +180,7 @@ class BandWalk:
         weights = np.repeat(chances, lengths, 0)[:, letters]
         refuse_if_large(80 * len(weights) * size**2, "this count", _ADVICE)
         matrices = np.zeros((len(weights) + -len(weights) % _LEAF, self._gains, size, size))
-        np.add.at(matrices, (slice(len(weights)), gains, nodes, targets), weights)
+        np.add.at(matrices, (np.arange(len(weights))[:, None], gains, nodes, targets), weights)
         matrices[len(weights) :, 0] = np.eye(size)
         terms = np.zeros((len(matrices) // _LEAF, (1 + _LEAF * (self._gains - 1)) * size, size))
         terms[:, :size] = np.eye(size) * ONE
