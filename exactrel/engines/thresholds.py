@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from exactrel.arithmetic.rational import complement, to_fmpq
+from exactrel.arithmetic.rational import complement
 from exactrel.engines.cost import Costs, Plan
 from exactrel.engines.counts.exact import exact_law
 from exactrel.engines.counts.run_sums import RunSums
@@ -30,7 +30,7 @@ def counted_plan(
     system: System, threshold: Threshold, lengths: Sequence[int], chances: Chances, works: bool
 ) -> Plan | None:
     """For a lone threshold and steady sources. None where the system's own machine is quicker."""
-    sources = chances.lifted([(to_fmpq(p), to_fmpq(q)) for p, q in chances.pairs()])
+    sources = chances.as_rationals()
     row = counted_row(Counted(threshold.counted, system.good, system.circular), lengths, sources)
     least = threshold.least
     seconds = _SECONDS_TO_BEGIN + _by_law(row, min(least, row.size // row.spacing + 1))

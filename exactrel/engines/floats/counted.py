@@ -6,13 +6,13 @@ count holds only the values that are likely, and takes powers of one copy.
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from exactrel.arithmetic.kinds import common_shape
-from exactrel.arithmetic.rational import to_fmpq
 from exactrel.engines.cost import Plan, refuse_if_slow
 from exactrel.engines.counts.bands import BandWalk
 from exactrel.engines.counts.chains import ONE
@@ -75,7 +75,7 @@ def counted_chance(
             Fraction(np.broadcast_to(x, shape).item(index)) if isinstance(x, np.ndarray) else x
             for x in chances.given
         )
-        sources = chances.lifted([chances.ordered(x, 1 - x) for x in map(to_fmpq, own)])
+        sources = replace(chances, given=tuple(own)).as_rationals()
         plan = _plan(system, threshold, other, lengths, sources, works == system.good)
         if not plan or by_machine < points * (plan.seconds + to_begin):
             return None
@@ -103,11 +103,13 @@ def _plan(
 
 
 def _alone(row: CountedRow, least: int, occurs: bool) -> Plan:
-    plan = plan_for(row, least)
+    # A plan for one value is surely quicker only in one segment, and a mixture leaves it rough.
+    is_lone = len(row.lengths) == 1 and not row.mixtures
+    plan = plan_for(row, least, least - 1 if is_lone else None)
 
     def run() -> float:
-        less, *rest = plan.run().around(least)
-        return float(sum(rest) if occurs else less)
+        *short, reached = plan.run().around(least - 1)
+        return float(reached if occurs else sum(short))
 
     return plan._replace(run=run)
 
