@@ -188,7 +188,7 @@ def _is_brief(system: System, lengths: Sequence[int], chances: Chances) -> bool:
         states = pattern.k ** (2 if system.circular else 1) + 1
     elif isinstance(pattern, Weighted):
         return size <= 8
-    elif system.circular and (reach := pattern.reach()) and 5 < reach <= size:
+    elif system.circular and 5 < (pattern.reach() or (pattern.sure_run() or 0) // 2) <= size:
         return False
     elif not system.circular and (known := pattern.known_states()):
         states = known + 1

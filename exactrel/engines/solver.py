@@ -27,11 +27,13 @@ from exactrel.engines.factors import (
 )
 from exactrel.engines.integers.conditional import critical
 from exactrel.engines.integers.row import IntegerRow
+from exactrel.engines.layers import layers_of
 from exactrel.engines.machine import Machine, check_states, machine_for
 from exactrel.engines.methods import TRANSFER
 from exactrel.engines.probability import probability, weighted
 from exactrel.engines.transfer import estimate_seconds
 from exactrel.support.errors import LimitError
+from exactrel.systems.patterns import Weighted
 from exactrel.systems.reducing import plainest
 from exactrel.systems.system import System
 
@@ -39,6 +41,7 @@ if TYPE_CHECKING:
     from exactrel.engines.diagrams.graphs import Diagram
 
 MAX_CUT_CELLS = 20_000_000
+_FEW_WEIGHTS = 40
 
 
 class Solver(Hashable, Protocol):
@@ -64,6 +67,10 @@ class Solver(Hashable, Protocol):
     @property
     def weights_kept(self) -> int:
         """At once, by `failure_given`."""
+
+    @property
+    def layers(self) -> list[tuple[int, Any]] | None:
+        """From the top, each component with its layer of states, if it has that form."""
 
     def seconds(self, costs: Costs) -> float:
         """An estimate for `weighted`."""
@@ -104,7 +111,10 @@ class Solver(Hashable, Protocol):
 def solver_for(system: System, lengths: Sequence[int]) -> Solver:
     check_states(system.pattern, system.pattern.named_states(), 2, takes_sources=False)
     size = sum(lengths)
-    if size and system.pattern.needs_diagram(size, system.circular):
+    pattern = system.pattern
+    # Its machine would hold the position too, so the layers are no larger and far sooner built.
+    is_layered = isinstance(pattern, Weighted) and size > _FEW_WEIGHTS and pattern.has_few_sums()
+    if is_layered or (size and pattern.needs_diagram(size, system.circular)):
         # These need NumPy and OxiDD, which a row is spared the time to import.
         from exactrel.engines.diagrams.solver import DiagramSolver, diagram_for
 
@@ -136,6 +146,10 @@ class RowSolver:
     @property
     def weights_kept(self) -> int:
         return 2 * math.isqrt(sum(self.lengths)) * self.states
+
+    @property
+    def layers(self) -> list[tuple[int, Any]]:
+        return list(enumerate(layers_of(self._machine, [0], sum(self.lengths))))
 
     def seconds(self, costs: Costs) -> float:
         return estimate_seconds(self.states, self.lengths, costs)

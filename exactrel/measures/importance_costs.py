@@ -16,8 +16,11 @@ _SECONDS_PER_FLOAT_CELL = 8e-6
 _OBJECT_BYTES = 200
 FEW_COMPONENTS = 5000
 _FEW_CELLS = 400
+_SMALL_ROW_CELLS = 3000
+_MANY_POINTS = 50
 _FEW_STATES = 20
 SHORT_ROW = 24
+_SHORT_RING = 80
 _FLOAT_ADVICE = "Use fewer components, or fewer points."
 _MEASURES = 6
 
@@ -26,7 +29,7 @@ def check_first(solver: Solver, probabilities: Probabilities, wanted: int) -> No
     """For the method that is tried first. `wanted` is how many of the measures will be read."""
     size = sum(solver.lengths)
     is_alike = are_rational(probabilities) and are_alike(solver)
-    if not (is_alike or is_swept(solver, probabilities)):
+    if not (is_alike or is_swept(solver, probabilities) or is_layered(solver, probabilities)):
         check_general(solver, probabilities, wanted=wanted if size > FEW_COMPONENTS else 1)
         return
     points = _points(probabilities)
@@ -48,7 +51,8 @@ def are_alike(solver: Solver) -> bool:
 
 def has_cuts_by_diagram(solver: Solver) -> bool:
     """For a short row with a wide machine, whose sets of states would far outnumber its rows."""
-    is_short = isinstance(solver, RowSolver) and sum(solver.lengths) <= SHORT_ROW
+    most = _SHORT_RING if solver.system.circular else SHORT_ROW
+    is_short = isinstance(solver, RowSolver) and sum(solver.lengths) <= most
     return is_short and solver.states > _FEW_STATES
 
 
@@ -64,9 +68,30 @@ def is_swept(solver: Solver, chances: Probabilities) -> bool:
     return IS_EXTENDED and size <= MOST_STEPS
 
 
+def is_layered(solver: Solver, chances: Probabilities) -> bool:
+    """For a large diagram in layers, or a small row at many points."""
+    if chances.kind not in ("float", "array"):
+        return False
+    size, points = sum(solver.lengths), _points(chances)
+    if isinstance(solver, RowSolver):
+        suits = (
+            points > _MANY_POINTS
+            and size < _SMALL_ROW_CELLS / 2
+            and size * solver.states <= _SMALL_ROW_CELLS
+        )
+    else:
+        suits = size * solver.states * points > _SMALL_ROW_CELLS and bool(solver.layers)
+    if not suits:
+        return False
+    from exactrel.engines.floats.extended import IS_EXTENDED
+
+    return IS_EXTENDED
+
+
 def _swept_states(solver: Solver) -> int:
     """A line of runs needs no machine, and nor does a ring of one segment."""
-    assert isinstance(solver, RowSolver)
+    if not isinstance(solver, RowSolver):
+        return solver.states
     pattern = solver.plainest.pattern
     is_line = not solver.system.circular or len(solver.lengths) == 1
     return min(pattern.k, 8) + 1 if isinstance(pattern, Consecutive) and is_line else solver.states

@@ -26,6 +26,7 @@ from exactrel.measures.importance_costs import (
     are_alike,
     check_general,
     has_cuts_by_diagram,
+    is_layered,
     is_swept,
 )
 from exactrel.measures.row import are_rational, read_p
@@ -80,6 +81,35 @@ class Methods:
             unrolled = DiagramSolver(solver.system, solver.lengths, solver.as_diagram())
             return Methods(unrolled, chances).find(name)
         setting().uses(solver.method)
+        return (
+            self._by_layers(name)
+            if name != _OF_CUTS and is_layered(solver, chances)
+            else self._pointwise(name)
+        )
+
+    def _by_layers(self, name: str) -> list[Any]:
+        import numpy as np
+
+        from exactrel.engines.floats.extended import by_component, counts_of, extended_pairs
+        from exactrel.engines.floats.layered import measure_by_layers
+
+        chances, counts = self._probabilities, counts_of(self._lengths)
+        p, q = (by_component(each, counts) for each in extended_pairs(chances))
+        values, is_doubted = measure_by_layers(self._solver.layers or [], p, q, name)
+        if chances.kind == "float":
+            return self._pointwise(name) if is_doubted[0] else list(values[:, 0].tolist())
+        shape = common_shape(chances.given)
+        if is_doubted.any():
+            given = (
+                x if isinstance(x, Fraction) else np.broadcast_to(x, shape).ravel()[is_doubted]
+                for x in chances.given
+            )
+            rest = Methods(self._solver, replace(chances, given=tuple(given)))
+            values[:, is_doubted] = rest._pointwise(name)
+        return [row.reshape(shape) for row in values]
+
+    def _pointwise(self, name: str) -> list[Any]:
+        solver, chances = self._solver, self._probabilities
         if are_rational(chances) and are_alike(solver):
             return self._by_segment(name)
         if is_swept(solver, chances) and (found := self._swept(name)) is not None:

@@ -58,6 +58,8 @@ class Pattern(ABC):
     def ring_automaton(self) -> Automaton:
         """Right for any pattern. Override it where a smaller one is known."""
         line = self.automaton()
+        if run := self.sure_run():
+            return automata.ring_of_runs(line, run)
         graph = explore(line)
         return automata.ring_of_rotations(graph.moves, list(map(line.accepts, graph.states)))
 
@@ -131,6 +133,11 @@ class Pattern(ABC):
 
     def reach(self) -> int | None:
         """The w, if any, for which it occurs just when it does in some w components in a row."""
+        return None
+
+    def sure_run(self) -> int | None:
+        """For a pattern that depends only on the runs' lengths, and that marks never undo: the
+        length of a run that holds it."""
         return None
 
     def __post_init__(self) -> None:

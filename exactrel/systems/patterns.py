@@ -12,7 +12,7 @@ from exactrel.arithmetic.probabilities import as_list
 from exactrel.arithmetic.reading import read_integer, read_number, read_positive
 from exactrel.formats.models.gates import Circuit, Gate
 from exactrel.support.errors import InputError
-from exactrel.systems.automata import FOUND, Automaton, ring_of_runs, ring_of_stretches
+from exactrel.systems.automata import FOUND, Automaton, ring_of_stretches
 from exactrel.systems.pattern import MAX_EVENTS, Pattern, StatePattern, Unturning, View, register
 from exactrel.systems.states import (
     ALWAYS,
@@ -50,8 +50,8 @@ class Consecutive(Pattern):
 
         return Automaton(0, step)
 
-    def ring_automaton(self) -> Automaton:
-        return ring_of_runs(self.automaton(), self.k)
+    def sure_run(self) -> int:
+        return self.k
 
     def known_states(self) -> int:
         return self.k
@@ -108,8 +108,8 @@ class MConsecutive(Pattern):
 
         return Automaton((0, 0), step)
 
-    def ring_automaton(self) -> Automaton:
-        return ring_of_runs(self.automaton(), self.m * self.k)
+    def sure_run(self) -> int:
+        return self.m * self.k
 
     def known_states(self) -> int:
         return self.m * self.k
@@ -140,8 +140,8 @@ class TwoRuns(Pattern):
 
         return Automaton((short + long, 0), step)
 
-    def ring_automaton(self) -> Automaton:
-        return ring_of_runs(self.automaton(), self.k1 + self.k2)
+    def sure_run(self) -> int:
+        return self.k1 + self.k2
 
 
 @register("window")

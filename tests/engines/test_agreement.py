@@ -104,7 +104,7 @@ def test_stepping_and_powering_agree(row, length, works):
 )
 def test_the_general_ring_closure_minimises_to_the_special_one(pattern, monkeypatch):
     class Plain(type(pattern)):
-        ring_automaton = Pattern.ring_automaton
+        ring_automaton, sure_run = Pattern.ring_automaton, Pattern.sure_run
 
     general = machine_for(System(Plain(*pattern.arguments()), circular=True))
     assert general == machine_for(System(pattern, circular=True))

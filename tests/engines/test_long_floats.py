@@ -10,12 +10,12 @@ from scipy.sparse import csr_array
 
 import exactrel as xr
 from exactrel.engines import shortcuts
-from exactrel.engines.floats import choice, curves, leaps
+from exactrel.engines.floats import choice, curves, layered, leaps, rings
 from exactrel.engines.floats import importance as sweeps
 from exactrel.engines.floats.chain import chain_for
 from exactrel.measures import importance
 from exactrel.measures.row import read_p
-from exactrel.systems.system import read_system
+from exactrel.systems.system import System, read_system
 from tests.engines.test_shortcuts import close, floats, needs_extended
 
 MEASURES = xr.reliability, xr.unreliability
@@ -131,3 +131,61 @@ def test_importance_in_plain_floats_keeps_the_digits_of_extended_ones(pattern, q
         result = xr.importance(pattern, 9000, q=q)
         found.append(np.array([getattr(result, name) for name in importance.MEASURES[2:5]]))
     assert np.allclose(*found, rtol=1e-12, atol=0, equal_nan=True)
+
+
+@needs_extended
+@pytest.mark.parametrize("good", [False, True])
+@pytest.mark.parametrize("pattern", ["two_runs(5, 7)", "m_consecutive(2, 6)", "consecutive(13)"])
+def test_a_ring_of_runs_takes_one_vector(pattern, good, monkeypatch):
+    used, system = watched(monkeypatch, rings, "ring_of_runs"), read_system(pattern, good, True)
+    for p in (*CHAINS[::2], lambda x: [x(2**-40)], lambda x: [x(0.75)], lambda x: [x(1)]):
+        for size in (14, 90):
+            chances = read_p(p(float), None)
+            found = [choice.row_chance(system, [size], chances, works) for works in (True, False)]
+            assert found == both_sides(pattern, [size], p, good=good, circular=True)
+    assert used
+
+
+@pytest.mark.parametrize("pattern", ["window(2, 5)", "window(3, 7)", "consecutive(5)"])
+@pytest.mark.parametrize("lengths", [[3100], [1] * 12])
+def test_a_ring_at_many_points_is_that_at_each(pattern, lengths):
+    q = list(np.random.default_rng(0).uniform(0, 1, (len(lengths), 40)) ** 8)
+    for measure in MEASURES:
+        each = [measure(pattern, lengths, q=list(x), circular=True) for x in np.transpose(q)[::5]]
+        assert measure(pattern, lengths, q=q, circular=True)[::5].tolist() == close(each)
+
+
+def test_a_total_under_a_mixture_keeps_its_digits():
+    a, b, n = 99.9, 1.1, 10**8
+    with mpmath.workdps(40):
+        expected = float(mpmath.beta(mpmath.mpf(a) + n, b) / mpmath.beta(a, b))
+    assert xr.reliability("total(1)", n, xr.beta_mixture(a, b)) == close(expected)
+
+
+@pytest.mark.parametrize("good", [False, True])
+@pytest.mark.parametrize("p", CHAINS)
+def test_weights_take_a_source_in_floats(p, good):
+    pattern = xr.weighted(31, [index % 7 for index in range(18)] + [40, 2])
+    chances, system = read_p(p(float), None).for_segments(2), System(pattern, good)
+    found = [choice.row_chance(system, [3, 17], chances, works) for works in (True, False)]
+    assert found == both_sides(pattern, [3, 17], p, good=good)
+
+
+@needs_extended
+@pytest.mark.parametrize("good", [False, True])
+@pytest.mark.parametrize(
+    "pattern",
+    ["consecutive(3)", "total(9) & first()", xr.weighted(60, [i % 5 * 2 for i in range(42)])],
+)
+def test_importance_by_layers_is_the_exact_value(pattern, good, monkeypatch):
+    used = watched(monkeypatch, layered, "measure_by_layers")
+    points = [0, 1, 2**-30, 0.375, 1 - 2**-9]
+    found = xr.importance(pattern, [40, 2], [np.array(points * 11), 0.5], good=good)
+    monkeypatch.setattr("exactrel.engines.solver._FEW_WEIGHTS", 99)
+    for place, p in enumerate(points):
+        exact = xr.importance(pattern, [40, 2], [Fraction(p), Fraction(1, 2)], good=good)
+        for name in ("birnbaum", *importance.MEASURES[2:5]):
+            assert floats(np.array(getattr(found, name))[:, place]) == close(
+                floats(getattr(exact, name))
+            )
+    assert len(used) == 4

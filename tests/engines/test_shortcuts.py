@@ -25,7 +25,7 @@ from exactrel.engines.floats import runs as float_runs
 from exactrel.engines.floats import totals as float_totals
 from exactrel.engines.floats.chain import chain_of, weights_of
 from exactrel.engines.floats.extended import IS_EXTENDED, extended
-from exactrel.engines.floats.rings import ring_with, ring_without
+from exactrel.engines.floats.rings import ring_with
 from exactrel.engines.integers import runs, shortcuts, totals
 from exactrel.engines.integers.row import IntegerRow
 from exactrel.engines.machine import Machine, machine_for
@@ -171,8 +171,9 @@ def test_a_ring_follows_from_its_line(r, k, run, row):
     pattern = xr.window(r, k) | xr.consecutive(run)
     if pattern.reach() <= sum(lengths):
         chain, weights = chain_of(machine_for(System(pattern))), weights_of(list(columns(p)))
-        arguments = chain, pattern.reach(), np.array(lengths), weights[:, 0]
-        found = ring_without(*arguments), ring_with(*arguments)
+        counts, reach = np.array(lengths), pattern.reach()
+        (avoided,) = crossing.chance_by_chain(chain, counts, weights, True, reach, is_closed=True)
+        found = avoided, ring_with(chain, reach, counts, weights[:, 0])
         assert floats(found) == both_ways(System(pattern, circular=True), lengths, p)
 
 

@@ -146,6 +146,12 @@ class Layered(Graph):
     def held(self) -> int:
         return 2 * max(len(layer[0]) for layer in self.layers) + 4
 
+    def dual(self) -> "Layered":
+        swapped = {id(layer): layer for layer in self.layers}
+        for key, layer in swapped.items():
+            swapped[key] = (nodes := np.asarray(layer)[::-1]) ^ (nodes < 2)
+        return Layered(self.variables[::-1], [swapped[id(each)] for each in self.layers[::-1]])
+
     @cached_property
     def _reduced(self) -> Graph:
         levels, ends, start = [], np.arange(2, dtype=np.int32), 2

@@ -20,8 +20,9 @@ from exactrel.engines.diagrams import criticality, weighing
 from exactrel.engines.diagrams.building import diagram_of
 from exactrel.engines.diagrams.cut_layers import cuts_diagram
 from exactrel.engines.diagrams.frontier import network_diagram
-from exactrel.engines.diagrams.graphs import Diagram
+from exactrel.engines.diagrams.graphs import Diagram, Layered
 from exactrel.engines.diagrams.lattices import lattice_diagram
+from exactrel.engines.diagrams.weight_layers import weighted_diagram
 from exactrel.engines.expansions import Expansion, Sparse, univariate
 from exactrel.engines.factors import MAX_TERMS, Form, Substitutable
 from exactrel.engines.memory import ALWAYS_FITS, refuse_if_large
@@ -30,7 +31,7 @@ from exactrel.engines.probability import costs_of
 from exactrel.support.errors import InputError, LimitError, excerpt
 from exactrel.systems.lattice import Block
 from exactrel.systems.networks import Network
-from exactrel.systems.patterns import Cuts
+from exactrel.systems.patterns import Cuts, Weighted
 from exactrel.systems.system import System
 
 _FEW_NODES = 2000
@@ -52,6 +53,8 @@ def diagram_for(system: System, size: int) -> Diagram | None:
         diagram = lattice_diagram(pattern, size, system.circular)
     elif isinstance(pattern, Cuts):
         diagram = cuts_diagram(pattern, size)
+    elif isinstance(pattern, Weighted):
+        diagram = weighted_diagram(pattern)
     if not diagram and (circuit := pattern.circuit(size, system.circular)):
         diagram = diagram_of(circuit, pattern.orders(size))
     return diagram.dual() if diagram and system.good else diagram
@@ -78,6 +81,13 @@ class DiagramSolver:
     @property
     def weights_kept(self) -> int:
         return 2 * self.diagram.nodes
+
+    @property
+    def layers(self) -> list[tuple[int, Any]] | None:
+        graph, *others = self.diagram.graphs
+        if others or not isinstance(graph, Layered):
+            return None
+        return list(zip(graph.variables, graph.layers, strict=True))[::-1]
 
     def seconds(self, costs: Costs) -> float:
         return 2 * self.diagram.nodes * costs.product(self.diagram.size // 2, 1, 3e-7)

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from exactrel.engines.floats.extended import LONG, Array
+from exactrel.engines.floats.extended import Array
 from exactrel.engines.machine import Machine, machine_for
 from exactrel.engines.windows import is_wide, window_moves
 from exactrel.systems.patterns import Window
@@ -54,14 +54,20 @@ class Chain:
         return Chain(starts, ends, self.codes[edges], self.works[is_kept])
 
     @cached_property
+    def moves(self) -> Array:
+        """By letter and node, where it leads."""
+        live = self.ends[:-2].reshape(-1, len(self) - 2)
+        return np.hstack([live, [self.ends[-2:]] * len(live)])
+
+    @property
+    def found(self) -> int:
+        """The node at which the pattern has occurred, if the empty row is without it."""
+        return len(self) - 1 - int(self.works[0])
+
+    @cached_property
     def is_thin(self) -> bool:
         """Whether nearly every node has just one way in."""
         return bool(np.count_nonzero(np.bincount(self.ends) != 1) * _NODES_A_HUB <= len(self))
-
-    def at_start(self, count: int = 1) -> Array:
-        vectors = np.zeros((count, len(self)), LONG)
-        vectors[:, 0] = 1
-        return vectors
 
     @cached_property
     def _places(self) -> Array:

@@ -12,22 +12,23 @@ from exactrel.arithmetic.kinds import PLAIN_FLOAT_STEPS, common_shape
 from exactrel.engines import saddle
 from exactrel.engines.cost import refuse_if_slow
 from exactrel.engines.floats import crossing, recursion, runs, totals
-from exactrel.engines.floats.chain import Chain, chain_for, weights_of
+from exactrel.engines.floats.chain import chain_for, weights_of
 from exactrel.engines.floats.extended import (
     IS_EXTENDED,
     LONG,
     MOST_DITHERED_STEPS,
     MOST_STEPS,
     SAFE_IF_PLAIN,
+    SECONDS,
     Array,
     by_component,
     counts_of,
     extended_pairs,
 )
-from exactrel.engines.floats.knapsack import by_knapsack
+from exactrel.engines.floats.knapsack import by_knapsack, with_memory
 from exactrel.engines.floats.mixtures import across_mixtures, beta_mean
 from exactrel.engines.floats.powers import ADVICE
-from exactrel.engines.floats.rings import by_lines, ring_with, ring_without
+from exactrel.engines.floats.rings import by_line_chain, by_lines
 from exactrel.engines.machine import BRIEF_ROW, machine_for
 from exactrel.engines.memory import refuse_if_large
 from exactrel.engines.rows import remembers, stretches_of
@@ -39,10 +40,7 @@ from exactrel.systems.patterns import Consecutive, MConsecutive, Total, Weighted
 from exactrel.systems.sources import Markov
 from exactrel.systems.system import System
 
-_MOST_RING_STATES = 4000
 _WIDE_RING = 100
-_SURE_COMPLEMENT = 0.7
-"""A chance up to this leaves its complement all its digits."""
 _LONG_MIXTURE = 400
 _NEGLIGIBLE = 1e-35
 """Beside most means. So small a chance is dear to find to all its digits."""
@@ -56,9 +54,9 @@ def row_chance(system: System, lengths: Sequence[int], chances: Chances, works: 
     shape = common_shape(chances.given) if chances.kind == "array" else None
     if size >= 1 << 63 or (size > MOST_STEPS and not IS_EXTENDED) or 0 in (shape or ()):
         return None
-    if shape is not None and _suits_whole_arrays(system, size, chances):
+    counts, has_arrays = counts_of(lengths), shape is not None and not chances.sources
+    if has_arrays and _suits_whole_arrays(system, counts, math.prod(shape or ())):
         return None
-    counts = counts_of(lengths)
     if not chances.is_steady:
         values = _mixed(system, counts, chances, works) if shape is None else None
     elif chances.sources:
@@ -73,13 +71,25 @@ def row_chance(system: System, lengths: Sequence[int], chances: Chances, works: 
     return values.astype(float).clip(0, 1).reshape(shape)
 
 
-def _suits_whole_arrays(system: System, size: int, chances: Chances) -> bool:
-    pattern = system.pattern
-    if chances.sources or size > PLAIN_FLOAT_STEPS or chances.segments > 100:
+def _suits_whole_arrays(system: System, lengths: Array, points: int) -> bool:
+    """Whether the general engine is the quicker, with an array for each state's weight."""
+    pattern, size = system.pattern, int(lengths.sum())
+    if size > PLAIN_FLOAT_STEPS or isinstance(pattern, Weighted):
         return False
-    if isinstance(pattern, Weighted) or (system.circular and (pattern.reach() or 0) > 3):
-        return False
-    return (pattern.known_states() or len(machine_for(system, size)) - 1) < _FEW_STATES
+    states = nodes = pattern.known_states() or len(machine_for(System(pattern), size)) - 1
+    if system.circular and not isinstance(pattern, Total):
+        if nodes > _WIDE_RING / 4:
+            return False
+        states = len(machine_for(system, size)) - 1
+        nodes = nodes if pattern.reach() else states
+    if states < _FEW_STATES and len(lengths) <= 100:
+        return True
+    has_formula = isinstance(pattern, Total | Consecutive) and len(lengths) <= 2 - system.circular
+    by_chain = min(
+        crossing.seconds_together(nodes + 2, lengths, points),
+        points * crossing.seconds_alone(nodes + 2, lengths, None) * (1 + system.circular * nodes),
+    )
+    return not has_formula and size * states * (3e-6 + 2e-9 * points) < by_chain
 
 
 def plain_chance(
@@ -121,17 +131,9 @@ def _without_formula(
         both = _runs(pattern.m, pattern.k, False, lengths, unmarked, marked)
     elif isinstance(pattern, Weighted) and pattern.has_few_sums():
         return _weighted(pattern, lengths, unmarked, marked, works == system.good)
-    elif reach and reach <= size:
-        chain, weights = chain_for(System(pattern)), weights_of([unmarked, marked])
-        found = _ring(chain, pattern, lengths, weights, works == system.good)
-        if found is not None:
-            return found
     if both is not None:
         return both[int(works == system.good)]
-    chain = chain_for(system, size, is_used_briefly=size * p.shape[1] <= BRIEF_ROW)
-    return crossing.chance_by_chain(
-        chain, lengths, weights_of([p, q]), works, _memory(system), floor
-    )
+    return _by_chain(system, lengths, weights_of([p, q]), works, 2, floor)
 
 
 def _is_wide_ring(pattern: Pattern, segments: int) -> bool:
@@ -215,27 +217,35 @@ def _weighted(
     return by_knapsack(needed, weights, next(row), next(row), occurs)
 
 
-def _ring(
-    chain: Chain, pattern: Pattern, lengths: Array, weights: Array, occurs: bool
-) -> Array | None:
-    """From the line's chain. None to leave it to the ring's own."""
-    points, reach = weights.shape[1], pattern.reach() or 0
-    # That has about the square of the states, but takes all points at once.
-    is_small = len(chain) < 13 and (points > 20 or len(lengths) > 20)
-    if is_small or not 3 < len(chain) <= _MOST_RING_STATES:
-        return None
-    seconds = crossing.seconds_alone(len(chain), lengths, reach) * (len(chain) / 10 + 1)
-    refuse_if_slow((points - 1) * seconds, "this request", ADVICE)
-    each = weights.swapaxes(0, 1)
-    # A long run can open a ring in too many ways for `ring_with`.
-    if occurs and not isinstance(pattern, Consecutive):
-        return np.array(
-            [ring_with(chain, reach, lengths, x) for x in track(each, "points", points)]
-        )
-    avoided = np.array(
-        [ring_without(chain, reach, lengths, x) for x in track(each, "points", points)]
-    )
-    return avoided if not occurs else 1 - avoided if avoided.max() < _SURE_COMPLEMENT else None
+def _weighted_with_memory(
+    system: System, lengths: Array, weights: Array, works: bool, states: int
+) -> Array:
+    assert isinstance(system.pattern, Weighted)
+    (needed, loads), points = system.pattern.in_integers, weights.shape[1]
+    refuse_if_slow(len(loads) * needed * points * states**2 * SECONDS, "this request", ADVICE)
+    refuse_if_large(48 * needed * points * states, "this request", ADVICE)
+    steps = by_component(weights[..., :-1], lengths).reshape(len(loads), points, -1, states)
+    marked = sorted(system.view(states).marked)
+    return with_memory(needed, loads, steps, marked)[int(works == system.good)]
+
+
+def _by_chain(
+    system: System, lengths: Array, weights: Array, works: bool, states: int, floor: float = 0
+) -> Array:
+    """The weights have a column for each state, or for each pair if the source has memory."""
+    pattern, size, has_memory = system.pattern, int(lengths.sum()), weights.shape[-1] > states + 1
+
+    def own(chosen: Array) -> Array:
+        chain = chain_for(system, size, states, has_memory, size * chosen.shape[1] <= BRIEF_ROW)
+        return crossing.chance_by_chain(chain, lengths, chosen, works, _memory(system), floor)
+
+    if not (system.circular and (pattern.reach() or pattern.sure_run() or math.inf) <= size):
+        return own(weights)
+    line = chain_for(System(pattern, system.good), None, states, has_memory)
+    values = by_line_chain(line, system, lengths, weights, works == system.good)
+    if (is_left := np.isnan(values)).any():
+        values[is_left] = own(weights[:, is_left])
+    return values
 
 
 def _from_sources(system: System, lengths: Array, chances: Chances, works: bool) -> Array:
@@ -255,30 +265,20 @@ def _from_sources(system: System, lengths: Array, chances: Chances, works: bool)
             # Floats that nearly add up to 1 would leak chance at every step.
             row = np.array(rows[before if before < len(rows) else 0])
             own[:, before * states :][:, : len(row)] = (row / row.sum(axis=0)).T
-    size, reach = int(lengths.sum()), system.pattern.reach()
-    if system.circular and reach and reach <= size:
-        chain = chain_for(System(system.pattern, system.good), None, states, has_memory)
-        if (found := _sourced_ring(system, chain, states, lengths, weights, works)) is not None:
+    if isinstance(system.pattern, Weighted) and system.pattern.has_few_sums():
+        return _weighted_with_memory(system, lengths, weights, works, states)
+    reach = system.pattern.reach() if system.circular else None
+    if reach and reach <= lengths.sum() and _is_wide_ring(system.pattern, 2):
+        opened = System(system.pattern, system.good)
+
+        def line(own: Array, segments: Array, occurs: bool) -> Array:
+            return _by_chain(opened, own, weights[segments], occurs == system.good, states)
+
+        longest = weights[lengths.argmax(), :, :-1].reshape(points, -1, states)
+        forgets = float(longest.min(axis=1).sum(axis=1).min())
+        if (found := by_lines(line, reach, lengths, works == system.good, forgets)) is not None:
             return found
-    chain = chain_for(system, size, states, has_memory, size * points <= BRIEF_ROW)
-    return crossing.chance_by_chain(chain, lengths, weights, works, _memory(system))
-
-
-def _sourced_ring(
-    system: System, chain: Chain, states: int, lengths: Array, weights: Array, works: bool
-) -> Array | None:
-    """`chain` is the line's."""
-    reach, occurs = system.pattern.reach() or 0, works == system.good
-
-    def line(own: Array, segments: Array, occurs: bool) -> Array:
-        return crossing.chance_by_chain(chain, own, weights[segments], occurs == system.good, reach)
-
-    if len(chain) > _WIDE_RING:
-        rows = weights[lengths.argmax(), :, :-1].reshape(weights.shape[1], -1, states)
-        forgets = float(rows.min(axis=1).sum(axis=1).min())
-        if (found := by_lines(line, reach, lengths, occurs, forgets)) is not None:
-            return found
-    return _ring(chain, system.pattern, lengths, weights, occurs)
+    return _by_chain(system, lengths, weights, works, states)
 
 
 def _mixed(system: System, lengths: Array, chances: Chances, works: bool) -> Array | None:

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from exactrel.arithmetic.enclosure import precision
 from exactrel.arithmetic.kinds import common_shape
 from exactrel.engines.cost import Plan, refuse_if_slow
 from exactrel.engines.counts.bands import BandWalk
@@ -37,6 +38,7 @@ _SECONDS_A_STATE = 4e-6
 """To find it in a machine."""
 _SECONDS_TO_BEGIN = 0.002
 _MOST_NODES = 5000
+_BITS = 192
 
 
 def counted_chance(
@@ -76,11 +78,13 @@ def counted_chance(
             for x in chances.given
         )
         sources = replace(chances, given=tuple(own)).as_rationals()
-        plan = _plan(system, threshold, other, lengths, sources, works == system.good)
+        with precision(_BITS):
+            plan = _plan(system, threshold, other, lengths, sources, works == system.good)
         if not plan or by_machine < points * (plan.seconds + to_begin):
             return None
         refuse_if_slow(points * plan.seconds, "this request", ADVICE)
-        values[index] = min(plan.run(), 1.0)
+        with precision(_BITS):
+            values[index] = min(plan.run(), 1.0)
     return values if chances.kind == "array" else float(values)
 
 

@@ -1,6 +1,8 @@
 """Carries vectors along a whole row, each segment by the method that suits it."""
 
 from collections import deque
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +26,7 @@ from exactrel.support.progress import track
 _ENTRIES_AT_ONCE = 1 << 16
 _STEPS_BETWEEN_SCALINGS = 1000
 _LEAPS_GAIN = 10
+_FEW_SEGMENTS = 8
 _WORTH_SCALING = 25
 _WORTH_GATHERING = 300
 """In nodes."""
@@ -32,26 +35,43 @@ _BRIEF = 0.002
 
 
 def chance_by_chain(
-    chain: Chain, lengths: Array, weights: Array, works: bool, memory: int | None, floor: float = 0
+    chain: Chain,
+    lengths: Array,
+    weights: Array,
+    works: bool,
+    memory: int | None,
+    floor: float = 0,
+    is_closed: bool = False,
 ) -> Array:
     """At each point. The weights are by segment, point and column. A chance under `floor` may be
-    rough."""
-    size, wanted = len(chain), chain.works == works
+    rough. If it `is_closed`, it is that of returning to the first node, summed over all those."""
+    size = len(chain)
+    starts = size - 2 if is_closed else 1
+
+    def summed(own: Chain, ends: Array) -> Array:
+        if is_closed:
+            return ends.trace(axis1=-2, axis2=-1)
+        return ends[..., 0, own.works == works].sum(axis=-1, dtype=LONG)
 
     def found(weights: Array, is_plain: bool) -> Array:
-        points, alone = weights.shape[1], seconds_alone(size, lengths, memory)
-        alone /= _LEAPS_GAIN if points > 1 and memory and chain.is_thin else 1
-        together = seconds_together(size, lengths, points) * (1 if is_plain else 2 + size)
-        if points > 1:
+        if (points := weights.shape[1]) > 1:
+            alone = seconds_alone(size, lengths, memory)
+            alone *= starts if len(lengths) > _FEW_SEGMENTS else 1 + starts // 10
+            alone /= _LEAPS_GAIN if memory and chain.is_thin else 1
+            together = seconds_together(size, lengths, points) * (1 if is_plain else 2 + size)
             refuse_if_slow(min(together, points * alone), "this request", powers.ADVICE)
-        if points > 1 and together < points * alone:
-            own = weights.astype(float) if is_plain else weights
-            return _together(chain.entered(), lengths, own, works)
+            if together < points * alone:
+                own = chain.entered()
+                blocks = _together(own, lengths, weights, starts, float if is_plain else LONG)
+                return np.concatenate([summed(own, ends) for ends in blocks])
         each = track(weights.swapaxes(0, 1), "points", points)
-        if is_plain and _suits_gathering(chain, lengths, weights):
+        if is_plain and not is_closed and _suits_gathering(chain, lengths, weights):
+            wanted = chain.works == works
             return np.array([_gathered(chain, own.repeat(lengths, axis=0), wanted) for own in each])
-        ends = (carried(chain, lengths, own, chain.at_start(), memory, is_plain) for own in each)
-        return np.array([end[0, wanted].sum(dtype=LONG) for end in ends])
+        first = np.eye(starts, size, dtype=LONG)
+        return np.array(
+            [summed(chain, carried(chain, lengths, own, first, memory, is_plain)) for own in each]
+        )
 
     values = found(weights, is_plain=True)
     if size > powers.FEW_NODES or len(values) > 1:
@@ -72,9 +92,8 @@ def _suits_gathering(chain: Chain, lengths: Array, weights: Array) -> bool:
 
 def _gathered(chain: Chain, row: Array, wanted: Array) -> Array:
     """Backwards, where each node reads just one other for each letter. In plain floats."""
-    letters, factors = row.shape[1] - 1, dither(len(row))
+    moves, factors = chain.moves, dither(len(row))
     refuse_if_slow(len(row) * len(chain.ends) * EDGE_SECONDS / 6, "this request", powers.ADVICE)
-    moves = np.hstack([chain.ends[:-2].reshape(letters, -1), [chain.ends[-2:]] * letters])
     onward, reached = wanted.astype(float), np.empty(moves.shape)
     steps = track((row[::-1, :-1] * factors).astype(float), "components", len(row))
     for done, weights in enumerate(steps):
@@ -97,17 +116,18 @@ def seconds_alone(size: int, lengths: Array, memory: int | None) -> float:
     return 3e-4 + float(min(sparse, seconds_together(size, lengths, 1)))
 
 
-def _together(chain: Chain, lengths: Array, weights: Array, works: bool) -> Array:
-    values = np.empty(weights.shape[1], weights.dtype)
+def _together(
+    chain: Chain, lengths: Array, weights: Array, starts: int, kind: Any
+) -> Iterator[Array]:
+    """For blocks of points, the vectors at the end: by point, start and node."""
     most = max(_ENTRIES_AT_ONCE // len(chain) ** 2, 1)
-    firsts = range(0, len(values), most)
+    firsts = range(0, weights.shape[1], most)
     for first in track(firsts, "points", len(firsts)):
-        block = weights[:, first : first + most]
-        vectors = chain.at_start(block.shape[1])[:, None]
+        block = weights[:, first : first + most].astype(kind)
+        vectors = np.eye(starts, len(chain))[None].repeat(block.shape[1], axis=0)
         for length, own in zip(lengths.tolist(), block, strict=True):
             vectors = powers.by_dense_powers(chain.dense(own), vectors, length)
-        values[first : first + most] = vectors[:, 0, chain.works == works].sum(axis=1)
-    return values
+        yield vectors
 
 
 def carried(
@@ -120,12 +140,12 @@ def carried(
     step = len(vectors) * len(chain.codes) * EDGE_SECONDS
     # Powers have a cost of their own, which only a longer segment repays.
     shortest = max(min(6e-5 + size**3 * 1e-9, 6e-4) / step, 3)
-    is_long = lengths > (shortest if len(lengths) > 8 else 1)
+    is_long = lengths > (shortest if len(lengths) > _FEW_SEGMENTS else 1)
     swept = int(lengths[~is_long].sum())
     refuse_if_slow(swept * step, "this request", powers.ADVICE)
     if swept > MOST_STEPS:
         is_long = lengths > 3
-    if is_long.sum() > 8:
+    if is_long.sum() > _FEW_SEGMENTS:
         refuse_if_slow(seconds_alone(size, lengths[is_long], memory), "this request", powers.ADVICE)
     is_short = is_plain and total <= PLAIN_FLOAT_STEPS
     is_scaled = is_plain and not is_short and size > _WORTH_SCALING

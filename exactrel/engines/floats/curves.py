@@ -24,8 +24,8 @@ _POINTS_AT_ONCE = 1 << 13
 def along_curve(chance: Callable[[Array], Array], points: Array, least: int) -> Array:
     """`chance` at each point. It is asked directly about those on stretches that do not fit, or
     that have under `least`."""
-    order = np.argsort(points, axis=None)
-    rising, values = points.ravel()[order], np.full(points.size, np.nan)
+    rising, places = np.unique(points, return_inverse=True)
+    values = np.full(len(rising), np.nan)
     ends = np.unique([0, *rising.searchsorted(_CUTS), len(rising)]).tolist()
     stretches, spare = list(pairwise(ends)), len(rising) // 3
     while stretches := [(a, b) for a, b in stretches if b - a >= least and _is_wide(rising[a:b])]:
@@ -42,9 +42,7 @@ def along_curve(chance: Callable[[Array], Array], points: Array, least: int) -> 
         stretches = halves
     if (is_left := np.isnan(values)).any():
         values[is_left] = chance(rising[is_left])
-    found = np.empty_like(values)
-    found[order] = np.minimum(values, 1)
-    return found.reshape(points.shape)
+    return np.minimum(values, 1)[places].reshape(points.shape)
 
 
 def _is_wide(points: Array) -> bool:

@@ -30,8 +30,8 @@ from exactrel.support.errors import LimitError
 from exactrel.systems.patterns import Consecutive
 from exactrel.systems.system import System
 
-_MOST_CANCELLED = 3e5
-_MOST_PLAINLY_CANCELLED = 150, 1500
+MOST_CANCELLED = 3e5
+MOST_PLAINLY_CANCELLED = 150, 1500
 """The second is for a machine that forgets the row, and so its roundings."""
 _FEW_STATES = 100
 _MOST_PAIR_CELLS = 2_000_000_000
@@ -101,9 +101,9 @@ class Sweeps:
         if len(machine) < _FEW_STATES or not self._system.pattern.reach():
             with suppress(LimitError):
                 return self.first_chance(critical_passes(machine, 2 * len(machine)))
-        most = _MOST_CANCELLED
+        most = MOST_CANCELLED
         if self._is_plain:
-            most = _MOST_PLAINLY_CANCELLED[bool(self._system.pattern.reach())]
+            most = MOST_PLAINLY_CANCELLED[bool(self._system.pattern.reach())]
             # A difference is about its chances over the mean number of the rarer state.
             if np.minimum(self._p, self.q).sum() > most / 3:
                 raise _LostDigitsError

@@ -43,3 +43,19 @@ def by_knapsack(
         scale = np.ldexp(1.0, _UNIT_BITS - np.frexp(wholes[-1])[1])
         law, whole = flushed(law * scale), wholes[-1] * scale
     return found if is_reached else law.sum(axis=0, dtype=LONG) / whole
+
+
+def with_memory(
+    needed: int, weights: Sequence[int], steps: Array, marked: Sequence[int]
+) -> tuple[Array, Array]:
+    """Both chances, for a source whose `steps` are by component, point, state before and state."""
+    law, found = np.zeros((steps.shape[1], steps.shape[2], needed), LONG), LONG(0)
+    law[:, 0, 0] = 1
+    for weight, step in track(zip(weights, steps, strict=True), "weights", len(weights)):
+        law, short = step.swapaxes(1, 2) @ law, max(needed - weight, 0)
+        for state in marked:
+            found = found + law[:, state, short:].sum(axis=1)
+            law[:, state] = np.roll(law[:, state], needed - short, axis=1)
+            law[:, state, :weight] = 0
+        law = law if steps.shape[2] > 1 else law.sum(axis=1, keepdims=True)
+    return law.sum(axis=(1, 2)), found

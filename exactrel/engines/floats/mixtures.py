@@ -34,7 +34,7 @@ def across_mixtures(chain: Chain, stretches: Sequence[Stretch], works: bool) -> 
         each = track(weights_of([p, q]), "points", len(p))
         return np.array([by_dense_powers(chain.dense(w[None]), vector[None], length) for w in each])
 
-    vector = chain.at_start()
+    vector = np.eye(1, len(chain), dtype=LONG)
     for length, source in stretches:
         across = partial(carried, vector, length)
         if isinstance(source, BetaMixture):
