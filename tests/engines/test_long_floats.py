@@ -63,6 +63,19 @@ def test_a_long_gap_is_crossed_by_leaps(q, monkeypatch):
     assert any(used)
 
 
+@needs_extended
+def test_many_small_arrivals_are_not_swallowed():
+    found = xr.importance("window(2, 8)", 400, q=7.444e-13, circular=True).criticality
+    assert found[0] == close(
+        float(
+            xr.importance("window(2, 8)", 400, q=mpmath.mpf(7.444e-13), circular=True).criticality[
+                0
+            ]
+        ),
+        1e-13,
+    )
+
+
 CHAINS = [
     lambda x: xr.markov(x(0.5), x(0.96875), x(0.75)),
     lambda x: [x(0.25), xr.markov(0, x(1 - 2**-30), x(0.875))],

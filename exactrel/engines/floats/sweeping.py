@@ -22,7 +22,8 @@ def sweep(
     A block's steps make one sparse matrix, whose product with a vector is written over that
     vector a step further on. So each step reads what the one before it wrote.
     """
-    size, order = len(vector), np.argsort(ends, kind="stable")
+    # What stays at a node is added last, lest it swallow many small arrivals one by one.
+    size, order = len(vector), np.argsort(2 * ends + (starts == ends), kind="stable")
     starts, ends, codes = starts[order], ends[order], codes[order]
     multiply = in_place()
     most = max(min(_EDGES_AT_ONCE // len(starts), len(weights)), 1)
