@@ -86,7 +86,9 @@ class CountedNumbers:
             case Runs() | Longest() if row.is_uniform:
                 return True
         # Quadrature costs a second or so, which the general method needs only for a longer row.
-        return row.mixtures <= (self._kind == "float" and self._size > _LONGEST_UNMIXED)
+        is_narrow = row.span <= _SMALL_TALLY and not (self._is_longest or row.counted.circular)
+        longest = _LONGEST_EXPANDED if is_narrow else _LONGEST_UNMIXED
+        return row.mixtures <= (self._kind == "float" and self._size > longest)
 
     def moments(self) -> list[Any] | None:
         """The mean, the variance, and `root_of_ball` of it."""
@@ -110,7 +112,9 @@ class CountedNumbers:
         return [mean, variance, math.sqrt(variance)]
 
     def pmf(self, x: int) -> Any:
-        if not (self.can_list and 0 <= x <= self._size):
+        if not 0 <= x <= self._size:
+            return self._certain(False)
+        if not self.can_list:
             return None
         if self._kind == "array":
             return self._at_each_point(lambda at: [at.pmf(x)], 1)[0]
@@ -128,10 +132,8 @@ class CountedNumbers:
             return self._one(self._law_at(x).pmfs(x, x + 1))
 
     def tail(self, x: int) -> Any:
-        if x == self._size and self._kind == "exact":
-            return Fraction(0)
         if not 0 <= x < self._size:
-            return None
+            return self._certain(x < 0)
         is_reliability = self._is_longest or isinstance(self._counted.count, Marked)
         if is_reliability and x >= self._cap and not self._chances.sources:
             return self._reliability(x + 1, True)
@@ -161,6 +163,10 @@ class CountedNumbers:
         if self._kind != "float" or not self.can_list:
             return None
         row = self._row
+        if s == 1 or row.counted.count == Zero():
+            return 1.0
+        if s == 0:
+            return float(self.pmf(0))
         is_mixed = row.mixtures == 1 and self._size > _LONGEST_EXPANDED
         nodes = row.span ** (1 + row.counted.circular)
         seconds = sum(min(3e-8 * nodes**3 * n.bit_length(), 6e-7 * nodes * n) for n in row.lengths)
@@ -289,6 +295,10 @@ class CountedNumbers:
 
         with precision(_BITS):
             return self._longest.law(cap) if self._is_longest else float_law(self._row, cap, only)
+
+    def _certain(self, holds: bool) -> Any:
+        """Spares the general method a tally, which may be large."""
+        return {"exact": Fraction(holds), "float": float(holds)}.get(self._kind)
 
     def _one(self, values: Sequence[Any]) -> Any:
         return values[0] if self._kind == "exact" else float(values[0])

@@ -13,6 +13,7 @@ from flint import arb
 from exactrel.arithmetic.enclosure import precision
 from exactrel.arithmetic.rational import to_fmpq, to_fraction
 from exactrel.engines.cost import refuse_if_slow
+from exactrel.engines.counts.run_sums import RunSums
 from exactrel.engines.counts.tallies import counted_row, in_balls
 from exactrel.engines.memory import refuse_if_large
 from exactrel.engines.rows import in_integers, numbers_in, remembers, stretches_of, total
@@ -38,6 +39,8 @@ _LASTING = (Consecutive, Total, MConsecutive, TwoRuns, Window, Either, Both)
 _MOST_IN_BALLS = 100
 _FEW_SEGMENTS = 30
 _LONG_RUN = 64
+_SECONDS_TO_SUM = 2
+_FLOAT_BITS = 50
 _LONGEST_LISTED = 10_000_000
 _EXACT_ADVICE = "Use fewer stages, or floats (--float)."
 
@@ -111,6 +114,8 @@ class WaitedNumbers:
             return to_fraction(to_fmpq(self.tail(stage - 1)) - to_fmpq(self.tail(stage)))
         if self._kind == "float" and (found := self._last_of_many(stage)) is not None:
             return found
+        if self._kind == "float" and (found := self._last_of_mixed_runs(stage)) is not None:
+            return found
         if self._kind != "float" or self._chances.sources:
             return self._alone(stage, False)
         match self._pattern:
@@ -130,7 +135,7 @@ class WaitedNumbers:
         """From stage 1."""
         if self._kind == "exact" and self._chances.is_steady:
             return self._listed_exactly(horizon, are_tails)
-        if self._kind != "float" or self._mixtures > 1:
+        if self._kind != "float" or self._mixtures > 1 or self._is_briefly_mixed(horizon):
             return None
         if len(self._kept.get(are_tails, ())) < horizon:
             with precision(_BITS):
@@ -210,6 +215,37 @@ class WaitedNumbers:
         marked = other.view(self._chances.states).marked
         return last_of_total(course, threshold.least, marked, stretches)
 
+    def _last_of_mixed_runs(self, stage: int) -> float | None:
+        """A count of runs under a mixture needs no quadrature, if few runs fit."""
+        if not (self._mixtures and self._runs):
+            return None
+        least, counted = self._runs
+        rows = [counted_row(counted, [n], self._sources, True) for n in (stage - 1, stage)]
+        if rows[0].counted.count == Marked():
+            # The marks are as likely to lie anywhere.
+            return float(self._counted(Marked(), stage).pmf(least) * least / stage)
+        if rows[0].counted != counted:
+            return None
+        with precision(_BITS):
+            sums = list(map(RunSums, rows))
+            if sums[1].seconds_for_head(least) > _SECONDS_TO_SUM:
+                return None
+            before, after = (each.close_head(least) for each in sums)
+            sides = after[-1] - before[-1], total(before[:-1]) - total(after[:-1])
+            return next(
+                (float(x) for x in sides if x > 0 and x.rel_accuracy_bits() > _FLOAT_BITS), None
+            )
+
+    def _is_briefly_mixed(self, stage: int) -> bool:
+        """Whether stepping with a variable for p beats the powers of a matrix at many p."""
+        if not self._mixtures or (isinstance(self._pattern, Total) and not self._lengths):
+            return False
+        from exactrel.engines.waits.floats import MOST_SAMPLED_STATES
+
+        return (
+            stage <= MOST_SAMPLED_STATES and stage <= len(self._course.table) <= MOST_SAMPLED_STATES
+        )
+
     def _times(self, value: float, *parts: tuple[int, int, bool]) -> float:
         """Times the chance that the trials after one stage, up to another, are marked or not."""
         with precision(_BITS):
@@ -221,7 +257,7 @@ class WaitedNumbers:
             return float(found)
 
     def _alone(self, stage: int, is_tail: bool) -> float | None:
-        if self._kind != "float" or self._mixtures > 1:
+        if self._kind != "float" or self._mixtures > 1 or self._is_briefly_mixed(stage):
             return None
         is_renewed, is_steady = self._runs is not None, self._chances.is_steady
         # Balls give the last bit, and are quick for a small chain.

@@ -355,3 +355,21 @@ def test_a_tree_of_many_segments_agrees_with_their_steps(circular, monkeypatch):
     monkeypatch.setattr(bands, "_MOST_IN_A_TREE", 0)
     expected = quick(result, True).listed(453, True)
     assert found == [close(expected[:71]), close(expected)]
+
+
+def test_what_is_certain_needs_no_tally():
+    for p, kind in ((0.5, float), ("1/2", Fraction)):
+        law = xr.count("runs(5000, 'overlapping')", 5000, p, circular=True)
+        found = [law.tail(-1), law.tail(5000), law.pmf(-1), law.pmf(5001)]
+        assert found == [1, 0, 0, 0]
+        assert all(isinstance(each, kind) for each in found)
+    assert xr.count("runs(200000, 'at_least')", 1000, xr.markov(0.5, 0.9, 0.1)).pgf(0.5) == 1
+    law = xr.count("runs(200000, 'at_least')", 200000, 1e-5)
+    assert [law.pgf(0), law.pgf(1)] == pytest.approx([-math.expm1(2e5 * math.log1p(-1e-5)), 1])
+
+
+def test_the_moments_of_a_sticky_chains_longest_run():
+    law = xr.count("longest()", 60, "markov(1/4, 1/2, 1/16)")
+    rounded = xr.count("longest()", 60, xr.markov(0.25, 0.5, 0.0625))
+    expected = [float(law.mean), float(law.variance)]
+    assert [rounded.mean, rounded.variance] == pytest.approx(expected, rel=1e-13)

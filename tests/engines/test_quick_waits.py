@@ -171,3 +171,19 @@ def test_a_start_up_test_under_a_mixture_is_walked(plan, monkeypatch):
 def test_a_mean_longer_than_the_first_precision():
     truth = xr.wait("consecutive(110)", ["3/4", "3/4"], 40)
     assert [truth._in_floats().mean] == close([truth.mean])
+
+
+@pytest.mark.parametrize("between", ["1/2", "beta_mixture(3, 2)"])
+def test_a_chain_may_come_before_a_source_with_more_states(between):
+    p = [MARKOV, between, "states(9/10, 1/20, 1/20)"]
+    agrees(general(xr.wait("window(3, 5)", p, [300, 3])), 320)
+
+
+@pytest.mark.parametrize("pattern", ["m_consecutive(2, 51)", "consecutive(101)", "total(101)"])
+@pytest.mark.parametrize("good", [False, True])
+def test_runs_under_a_mixture_need_no_quadrature(pattern, good, monkeypatch):
+    truth = general(xr.wait(pattern, "beta_mixture(3/2, 1/4)", good=good))
+    monkeypatch.delattr("exactrel.engines.counts.mixing.mixed")
+    result, stages = truth._in_floats(), [100, 101, 102, 103, 160]
+    quick = WaitingTime(result._race, result._lengths, result._chances)
+    assert list(map(quick.pmf, stages)) == close(list(map(truth.pmf, stages)))

@@ -31,10 +31,16 @@ def advanced_apart(vectors: Any, matrices: Any, lengths: Any) -> Any:
     power, found = matrices * ONE, vectors.repeat(len(lengths), 1)
     for bit in range(int(lengths.max()).bit_length()):
         if bit:
-            power = times(power, power)
-            power /= power.sum(2, keepdims=True) / ONE
+            power = squared(power)
         moves = lengths >> bit & 1 == 1
         found[:, moves] = times(found[:, moves], power)
+    return found
+
+
+def squared(power: Any) -> Any:
+    """A row is empty if its state can be reached only under another segment's source."""
+    found = times(power, power)
+    found /= np.maximum(found.sum(-1, keepdims=True), 1) / ONE
     return found
 
 

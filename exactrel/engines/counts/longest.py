@@ -31,6 +31,7 @@ Split = tuple[Any, Any]
 _NEGLIGIBLE = 1e-14
 _BRIEF_SECONDS = 4e-4
 _FEW_SEGMENTS = 20
+_FEW_RUNS = 200
 _SHARED = 0.999
 _EXACT_SECONDS = 10
 _MOST_STEPPED = 3000
@@ -235,7 +236,11 @@ class LongestRun:
         if row.mixtures or self._plain or last < 8:
             return
         is_short = self._size <= max(_MOST_STEPPED, 10 * len(row.lengths))
-        if is_short and (is_listed or len(row.lengths) > _FEW_SEGMENTS):
+        # One by one, a chain's long runs are dear unless many of them fit.
+        is_sticky = (
+            row.remembers and not row.counted.circular and self._ending * self._size < _FEW_RUNS
+        )
+        if is_short and (is_listed or is_sticky or len(row.lengths) > _FEW_SEGMENTS):
             fall = -math.log1p(-min(self._ending, 0.999)) or 1e-9
             last = min(last, int((760 if is_listed else 60) / fall) + 2)
             if first_runs.seconds_for(row, last) > 20:

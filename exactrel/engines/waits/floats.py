@@ -15,7 +15,7 @@ from flint import arb
 
 from exactrel.engines.cost import MAX_SECONDS, refuse_if_slow
 from exactrel.engines.counts.bands import letter_chances, letter_table
-from exactrel.engines.counts.chains import LOST, ONE, advanced, advanced_apart, times
+from exactrel.engines.counts.chains import LOST, ONE, advanced, advanced_apart, squared, times
 from exactrel.engines.machine import DROPPED
 from exactrel.engines.memory import refuse_if_large
 from exactrel.engines.rows import Stretch, Table
@@ -305,8 +305,7 @@ class FloatCourse:
         onward = self._outcomes.T @ onward
         for bit in range(length.bit_length()):
             if bit:
-                power = times(power, power)
-                power /= power.sum(1, keepdims=True) / ONE
+                power = squared(power)
             if length >> bit & 1:
                 end = times(end, power)
             if 2 * bit < length.bit_length():
