@@ -7,11 +7,10 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from flint import arb, fmpq
+from flint import arb
 
 from exactrel.arithmetic.enclosure import precision
 from exactrel.arithmetic.kinds import calculate_pointwise
-from exactrel.arithmetic.probabilities import Floats
 from exactrel.arithmetic.rational import to_fmpq, to_fraction
 from exactrel.engines.cost import refuse_if_slow
 from exactrel.engines.counting import Counting, reaching
@@ -35,13 +34,6 @@ _LONGEST_SCANNED = 10_000_000
 _LONGEST_SUMMED = 100_000
 _LONGEST_EXPANDED = 150
 _LONGEST_UNMIXED = 60
-
-
-def rational_sources(chances: Chances) -> list[Source]:
-    """For exact chances, or floats, each of which is a rational."""
-    values = chances.given.values if isinstance(chances.given, Floats) else chances.given
-    rationals = (fmpq(*value.as_integer_ratio()) for value in values)
-    return chances.lifted([chances.ordered(x, 1 - x) for x in rationals])
 
 
 def as_list(chances: Any) -> list[float]:
@@ -207,7 +199,7 @@ class CountedNumbers:
 
     @cached_property
     def _row(self) -> CountedRow:
-        sources = rational_sources(self._chances)
+        sources = self._chances.as_rationals()
         return counted_row(self._counted, self._lengths, sources, self._kind == "float")
 
     @cached_property

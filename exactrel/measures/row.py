@@ -63,7 +63,9 @@ def read_row(
         lengths = (1,) * chances.segments
     else:
         lengths = lengths_from(n)
-    return lengths, chances.for_segments(len(lengths))
+    chances = chances.for_segments(len(lengths))
+    chances.check_memory(lengths)
+    return lengths, chances
 
 
 def from_sources(

@@ -26,7 +26,6 @@ from exactrel.engines.startup.choice import (
 )
 from exactrel.engines.startup.events import Event, Summary
 from exactrel.measures import wait
-from exactrel.measures.counted_numbers import rational_sources
 from exactrel.measures.declaring import NoSecondMethodError, Order, declare, members_of, remade
 from exactrel.measures.row import are_rational, has_symbols, read_p
 from exactrel.measures.setting import ENUMERATION, setting
@@ -174,7 +173,7 @@ class StartupTest(WaitingTime):
             rivals[0] = math.inf
         from exactrel.engines.startup.floats import FloatWalk  # needs NumPy, slow to import
 
-        walk = FloatWalk(plan, self._lengths, rational_sources(chances), stage)
+        walk = FloatWalk(plan, self._lengths, chances.as_rationals(), stage)
         seconds = walk.seconds()
         is_raced = stage or not self._plan or self._is_quicker_as_a_race(plan, sum(self._lengths))
         if seconds >= min(rivals if is_raced else rivals[1:]):

@@ -255,6 +255,7 @@ def read_trials(race: Race, n: object, chances: Chances) -> tuple[tuple[int, ...
             f"{counted(chances.segments, 'value')}. The last segment never ends, so n needs "
             "one entry fewer than p."
         )
+    chances.check_memory(lengths)
     return lengths, chances
 
 

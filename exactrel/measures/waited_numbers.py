@@ -20,7 +20,7 @@ from exactrel.engines.rows import in_integers, numbers_in, remembers, stretches_
 from exactrel.engines.startup.events import stages_per_segment
 from exactrel.engines.stopping import Course
 from exactrel.engines.waits import exact
-from exactrel.measures.counted_numbers import CountedNumbers, as_list, rational_sources
+from exactrel.measures.counted_numbers import CountedNumbers, as_list
 from exactrel.measures.reliability import chance
 from exactrel.measures.row import from_sources
 from exactrel.measures.spread import root_of_ball
@@ -149,7 +149,7 @@ class WaitedNumbers:
 
     @cached_property
     def _sources(self) -> list[Source]:
-        return rational_sources(self._chances)
+        return self._chances.as_rationals()
 
     @cached_property
     def _stepping(self) -> list[Source]:
@@ -160,7 +160,7 @@ class WaitedNumbers:
         from exactrel.engines.floats.extended import extended_pairs
 
         p, q = (side.astype(float).ravel().tolist() for side in extended_pairs(chances))
-        last = rational_sources(replace(chances, given=(chances.given[-1],)))
+        last = replace(chances, given=(chances.given[-1],)).as_rationals()
         return [*map(Independent, zip(p[:-1], q[:-1], strict=True)), *last]
 
     @cached_property

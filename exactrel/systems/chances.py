@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any, Self
 
 from flint import arb
@@ -98,6 +98,16 @@ class Chances(Probabilities):
         sources = per_segment(self.sources, segments, "p")
         return replace(self, given=tuple(self.given) * (segments // self.segments), sources=sources)
 
+    def check_memory(self, lengths: Sequence[int]) -> None:
+        """A segment past the last of `lengths` never ends."""
+        each = zip(self.sources, chain(lengths, [1]), strict=False)
+        for before, source in pairwise(source for source, length in each if length):
+            if source.remembers and source.size < before.size:
+                raise InputError(
+                    f"{excerpt(source)} has {counted(source.size, 'state')}, so it cannot follow a "
+                    f"segment with {before.size}."
+                )
+
     def with_number(self, value: object, name: str) -> Self:
         """One more number, which comes last among the pairs, as `number_in` finds it."""
         (value,) = _values([value])
@@ -136,7 +146,6 @@ def read_chances(p: object, q: object) -> Chances:
         if name == "q":
             raise InputError("a source describes the chances of working, so give it as p.")
         sources = tuple(v if isinstance(v, Source) else TwoState((v,)) for v in values)
-        _check_memory(sources)
         numbers = read_numbers([each for source in sources for each in source.numbers()], name)
     else:
         numbers = read_numbers([(value, name, "chance") for value in values], name)
@@ -199,15 +208,6 @@ def _as_flint(value: Any) -> Any:
 
 def _listed(values: Sequence[Any]) -> str:
     return ", ".join(decimal_text(v, 6) if isinstance(v, Fraction) else str(v) for v in values)
-
-
-def _check_memory(sources: Sequence[Source]) -> None:
-    for before, source in pairwise(sources):
-        if source.remembers and source.size < before.size:
-            raise InputError(
-                f"{excerpt(source)} has {counted(source.size, 'state')}, so it cannot follow a "
-                f"segment with {before.size}."
-            )
 
 
 def _normalised(source: Source) -> Source:

@@ -8,7 +8,6 @@ import pytest
 
 import exactrel as xr
 from exactrel.engines.startup import floats
-from exactrel.measures.counted_numbers import rational_sources
 
 CHANCES = ["0", "1", "1/2", "9/10", "1/1000000", "2/7", "999/1000"]
 
@@ -18,7 +17,7 @@ def close(expected):
 
 
 def agrees(truth, horizon=40):
-    given = truth._rules, truth._lengths, rational_sources(truth._chances)
+    given = truth._rules, truth._lengths, truth._chances.as_rationals()
     found, walk = floats.FloatWalk(*given, horizon).stages(), floats.FloatWalk(*given, None)
     assert found[:, :2].sum(1) == close(truth.pmfs(horizon))
     assert found[:, 2] == close(truth.tails(horizon))

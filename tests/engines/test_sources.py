@@ -172,3 +172,16 @@ def test_an_endless_mixture_agrees_with_quadrature(a, b):
     assert float(mixed.accept) == pytest.approx(mean(plain.accept))
     square = mean(plain.variance + plain.mean**2)
     assert float(mixed.variance) == pytest.approx(square - mean(plain.mean) ** 2)
+
+
+def test_an_empty_segment_does_not_hide_a_chain_with_too_few_states():
+    p = ["states(0, 1/2, 1/2)", "1/2", "markov(0, 7/8, 1/2)"]
+    for request in (
+        lambda: xr.count("marked()", [1, 0, 4], p),
+        lambda: xr.reliability("total(2)", [1, 0, 4], p),
+        lambda: xr.wait("total(2)", p, [1, 0]),
+        lambda: xr.startup(ks=2, kf=2, p=p, n=[1, 0]),
+    ):
+        with pytest.raises(xr.InputError, match="cannot follow a segment with 3"):
+            request()
+    assert sum(xr.count("marked()", [1, 1, 4], p).pmfs()) == 1

@@ -30,6 +30,7 @@ Split = tuple[Any, Any]
 
 _NEGLIGIBLE = 1e-14
 _BRIEF_SECONDS = 4e-4
+_HARD_RENEWAL_SECONDS = 0.02
 _FEW_SEGMENTS = 20
 _FEW_RUNS = 200
 _SHARED = 0.999
@@ -190,7 +191,8 @@ class LongestRun:
 
         if row.remembers and (row.counted.circular or row.mixtures or renewal_of(row)):
             plan = plan_for(row, 1, 0)
-            return cheapest([*plans, plan._replace(run=by_bands)])
+            # Renewals need many more points where a run is almost sure.
+            return cheapest([*plans, Plan(max(plan.seconds, _HARD_RENEWAL_SECONDS), by_bands)])
         each = 5e-3 + len(row.lengths) * (1e-6 + min(k, self._size / len(row.lengths)) * 2e-5)
         each += 1e-9 * k**3 * row.remembers
         if row.mixtures:
