@@ -32,8 +32,8 @@ _SHORT_ROW = 24
 _SHORT_RUN = 6
 _LEAST_FITTED_ROW = 300
 """A shorter row promises more digits than a fit keeps."""
-_FITTED_POINTS = 100, 1000
-"""The least on a stretch. The second is for a pattern whose points cost little."""
+_FITTED_POINTS = 100, 1000, 5000
+"""The least on a stretch. The cheaper a pattern's points are, the more it takes."""
 _FEW_GROUPS = 8
 _MOST_GROUPS = 24
 _MOST_RUNS = 1500
@@ -69,8 +69,8 @@ def by_curve(
         return chance(chances)
     points, *others = (x for x in chances.given if not isinstance(x, Fraction))
     pattern = system.pattern
-    is_quick = isinstance(pattern, Total | Consecutive) or (pattern.known_states() or 99) < 10
-    least = _FITTED_POINTS[is_quick]
+    is_quick = isinstance(pattern, Consecutive) or (pattern.known_states() or 99) < 10
+    least = _FITTED_POINTS[2 if isinstance(pattern, Total) else is_quick]
     if points.size < 3 * least or any(each is not points for each in others):
         return chance(chances)
     from exactrel.engines.floats.curves import along_curve

@@ -101,7 +101,8 @@ def by_sparse_powers(
     power: Any = csr_array((weights[chain.codes], (chain.ends, chain.starts)), (size, size))
 
     def step_seconds(matrix: Any, is_plain: bool) -> float:
-        each = _PLAIN_SECONDS if is_plain else SECONDS
+        # Plain floats of many vectors go through the processor side by side.
+        each = _PLAIN_SECONDS / min(1 + starts / 20, 3) if is_plain else SECONDS
         entries = matrix.entries(is_plain, starts) if isinstance(matrix, Leap) else matrix.nnz
         return float(_SPARSE_CALL_SECONDS + starts * (entries + size / 2) * each)
 
