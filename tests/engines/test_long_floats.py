@@ -188,7 +188,12 @@ def test_weights_take_a_source_in_floats(p, good):
 @pytest.mark.parametrize("good", [False, True])
 @pytest.mark.parametrize(
     "pattern",
-    ["consecutive(3)", "total(9) & first()", xr.weighted(60, [i % 5 * 2 for i in range(42)])],
+    [
+        "consecutive(3)",
+        "total(9) & first()",
+        "within(total(2), 3, 7)",
+        xr.weighted(60, [i % 5 * 2 for i in range(42)]),
+    ],
 )
 def test_importance_by_layers_is_the_exact_value(pattern, good, monkeypatch):
     used = watched(monkeypatch, layered, "measure_by_layers")

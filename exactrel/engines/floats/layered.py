@@ -43,7 +43,7 @@ def _measured(layers: Layers, p: Array, q: Array, name: str) -> tuple[Array, Arr
     given = np.zeros((2, *p.shape), p.dtype) + whole * (not is_difference)
     reach, failed = np.ones((1, p.shape[1]), p.dtype), 0 * whole
     for (own, layer), after in track(zip(layers, onward[1:], strict=True), "levels", len(layers)):
-        sides = np.asarray(layer)
+        sides = np.asarray(layer, int)
         up, down = after[sides]
         if is_difference:
             # The second is then what the difference may have lost digits to.
@@ -68,7 +68,7 @@ def _onward(layers: Layers, p: Array, q: Array, of_failure: Array) -> list[Array
     """Before each layer and after the last: by node and point, the chance to fail, or to work."""
     values = [ends := np.array([~of_failure, of_failure], p.dtype)]
     for own, layer in reversed(layers):
-        up, down = values[-1][np.asarray(layer)]
+        up, down = values[-1][np.asarray(layer, int)]
         values.append(np.concatenate([ends, p[own] * up + q[own] * down]))
     return values[::-1]
 
